@@ -1,0 +1,1 @@
+"""Field-free structure of one- and two-electron atoms."""

@@ -1,0 +1,1 @@
+"""What users write in a study file, validated and converted to atomic units."""

@@ -1,0 +1,1 @@
+"""One function per workflow rule: read files, call the library, write files."""

@@ -1,0 +1,1 @@
+"""Light fields, as vector potentials in atomic units."""

@@ -1,0 +1,95 @@
+"""Photoelectron spectra over the axes of a scan, whatever method made them."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from attofano.arrays import Complexes, Floats
+from attofano.units import HARTREE_EV
+
+CORE_AXES = ("ir_photon_energy_ev", "delay_fs", "electron_energy_ev")
+
+
+class Channel(NamedTuple):
+    """A partial wave: the ion's state, the electron's ℓ and the total L (M = 0).
+
+    The ion is "ground" for its lowest state, taken to be an s state, else "2s" or "2p".
+    """
+
+    ion: str
+    orbital: int
+    total: int
+
+
+@dataclass(frozen=True)
+class Spectrogram:
+    """dP/dE over a scan.
+
+    axes: values by name, in the order of the dimensions. Scanned pulse parameters, such as
+        "probe.intensity_w_cm2", come first, and the three CORE_AXES last.
+    spectrum: dP/dE in 1/eV, one dimension per axis.
+    amplitudes: shape (channels, *spectrum.shape), in 1/√eV, or None where only moduli are
+        known. They are interaction-picture amplitudes referred to t = 0, with every scattering
+        phase included: an electron that leaves the ion in its ground state has the angular
+        amplitude Σ_ℓ a_ℓ Y_ℓ0(θ), and `spectrum` is Σ |a|².
+    ionisation_energy_ev: harmonic n lies at n ω_IR minus this. NaN if unknown.
+    settings: what made it, as plain JSON data.
+    """
+
+    axes: dict[str, Floats]
+    spectrum: Floats
+    method: str
+    ionisation_energy_ev: float
+    amplitudes: Complexes | None = None
+    channels: tuple[Channel, ...] = ()
+    settings: dict[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        shape = tuple(len(values) for values in self.axes.values())
+        if tuple(self.axes)[-3:] != CORE_AXES or self.spectrum.shape != shape:
+            raise ValueError(f"a spectrum of shape {self.spectrum.shape} does not fit its axes")
+
+    @property
+    def ir_photon_energy_ev(self) -> Floats:
+        return self.axes["ir_photon_energy_ev"]
+
+    @property
+    def delay_fs(self) -> Floats:
+        return self.axes["delay_fs"]
+
+    @property
+    def electron_energy_ev(self) -> Floats:
+        return self.axes["electron_energy_ev"]
+
+    def at(self, index: tuple[int, ...]) -> "Spectrogram":
+        """Fix every scanned pulse parameter by its index, leaving the three core axes."""
+        return replace(
+            self,
+            axes={name: self.axes[name] for name in CORE_AXES},
+            spectrum=self.spectrum[index],
+            amplitudes=None if self.amplitudes is None else self.amplitudes[(slice(None), *index)],
+        )
+
+
+def from_amplitudes(
+    axes: dict[str, Floats],
+    channels: tuple[Channel, ...],
+    amplitudes: Complexes,
+    *,
+    method: str,
+    ionisation_energy: float,
+    settings: dict[str, Any],
+) -> Spectrogram:
+    """Make a Spectrogram from amplitudes and an ionisation energy in atomic units.
+
+    `amplitudes` holds (channels, points of the scan) in C order and is rescaled in place.
+    """
+    shaped = amplitudes.reshape(len(channels), *(len(values) for values in axes.values()))
+    shaped /= np.sqrt(HARTREE_EV)
+    spectrum = np.zeros(shaped.shape[1:])
+    for wave in shaped:
+        spectrum += np.abs(wave) ** 2
+    return Spectrogram(
+        axes, spectrum, method, ionisation_energy * HARTREE_EV, shaped, channels, settings
+    )

@@ -1,0 +1,1 @@
+"""The files that attofano writes and reads back."""

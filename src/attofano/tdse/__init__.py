@@ -1,0 +1,1 @@
+"""Ab initio solvers: time propagation and exact second order."""
