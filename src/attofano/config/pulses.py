@@ -1,17 +1,23 @@
 """Pulses as users describe them. Each kind turns itself into a Field."""
 
+import cmath
 import math
+from pathlib import Path
 from typing import Annotated, Literal, Self
 
 import pydantic
 from pydantic import PositiveFloat, PositiveInt, model_validator
 
-from attofano.config.base import KeyFault, Section
+from attofano.config.base import InputFile, KeyFault, Section
+from attofano.config.source import Column, FileOptions
 from attofano.pulses.field import Field
 from attofano.pulses.gaussian import Gaussian, filtered
-from attofano.pulses.sampled import cosine_squared
+from attofano.pulses.sampled import Sampled, cosine_squared
 from attofano.pulses.train import harmonics
+from attofano.readers.pulse_files import PulseFile, read_harmonics, read_pulse
 from attofano.units import EV_NM, HARTREE_EV, TIME_FS, peak_vector_potential
+
+_FAINTEST_W_CM2 = 1e3  # a table whose strongest line is weaker holds relative intensities
 
 
 class _Envelope(Section):
@@ -20,6 +26,10 @@ class _Envelope(Section):
     fwhm_fs: PositiveFloat
     fwhm_of: Literal["intensity", "field"] = "intensity"
     centre_fs: float = 0.0
+
+    def files(self) -> tuple[Path, ...]:
+        """Return the user's files that this pulse reads."""
+        return ()
 
     def width(self, fwhm_fs: float) -> float:
         """Return σ of the Gaussian envelope exp(−σ²t²/2) with this FWHM."""
@@ -118,11 +128,58 @@ class Harmonic(Section):
     phase_rad: float = 0.0
 
 
-class Comb(_Envelope):
-    """Harmonics of the IR frequency under one Gaussian envelope."""
+class CombColumns(Section):
+    """The columns of a table of harmonics. Without a phase, all are in phase."""
+
+    order: Column
+    intensity: Column
+    phase_rad: Column | None = None
+
+
+class Comb(_Envelope, FileOptions):
+    """Harmonics of the IR frequency under one Gaussian envelope, listed here or in a file.
+
+    With `intensity_w_cm2`, the listed intensities are relative and the strongest gets this one.
+    """
 
     kind: Literal["comb"] = "comb"
-    harmonics: Annotated[tuple[Harmonic, ...], pydantic.Field(min_length=1)]
+    harmonics: Annotated[tuple[Harmonic, ...], pydantic.Field(min_length=1)] | None = None
+    file: InputFile | None = None
+    columns: CombColumns | None = None
+    intensity_w_cm2: PositiveFloat | None = None
+
+    @model_validator(mode="after")
+    def _one_table(self) -> Self:
+        if (self.harmonics is None) == (self.file is None):
+            raise KeyFault("harmonics", "give either this or file")
+        if self.file is None:
+            if self.columns:
+                raise KeyFault("columns", "applies only to a file")
+            return self
+        strongest = max(line.intensity_w_cm2 for line in self.lines())
+        if strongest < _FAINTEST_W_CM2 and self.intensity_w_cm2 is None:
+            cause = f"the intensities in {self.file} look relative (at most {strongest:g})"
+            raise KeyFault("intensity_w_cm2", f"{cause}; give that of the strongest here")
+        return self
+
+    def files(self) -> tuple[Path, ...]:
+        return (self.file,) if self.file else ()
+
+    def lines(self) -> tuple[Harmonic, ...]:
+        """Return the harmonics with their intensities in W/cm², wherever they are listed."""
+        if self.file:
+            columns = self.columns or CombColumns(
+                order="order", intensity="intensity_w_cm2", phase_rad="phase_rad"
+            )
+            rows = read_harmonics(PulseFile.load(self.file, columns, self))
+        else:
+            listed = self.harmonics or ()
+            rows = tuple((line.order, line.intensity_w_cm2, line.phase_rad) for line in listed)
+        scale = self.intensity_w_cm2 / max(row[1] for row in rows) if self.intensity_w_cm2 else 1
+        return tuple(
+            Harmonic(order=order, intensity_w_cm2=scale * intensity, phase_rad=phase)
+            for order, intensity, phase in rows
+        )
 
     def own_photon_energy_ev(self) -> float | None:
         return None
@@ -132,7 +189,7 @@ class Comb(_Envelope):
 
     def field(self, ir_photon_energy_ev: float) -> Field:
         pulses = []
-        for line in self.harmonics:
+        for line in self.lines():
             frequency = line.order * ir_photon_energy_ev / HARTREE_EV
             amplitude = peak_vector_potential(line.intensity_w_cm2, frequency)
             width, centre = self.width(self.fwhm_fs), self.centre_fs / TIME_FS
@@ -140,11 +197,74 @@ class Comb(_Envelope):
         return Field(tuple(pulses))
 
 
+class SpectrumColumns(Section):
+    """The columns of a spectrum. The intensity is per nm or per eV, as the axis is."""
+
+    wavelength_nm: Column | None = None
+    photon_energy_ev: Column | None = None
+    intensity: Column
+    phase_rad: Column | None = None
+
+    @model_validator(mode="after")
+    def _one_axis(self) -> Self:
+        if (self.wavelength_nm is None) == (self.photon_energy_ev is None):
+            raise KeyFault("wavelength_nm", "give either this column or photon_energy_ev")
+        return self
+
+
+class MeasuredPulse(FileOptions):
+    """The pulse whose electric field has the spectrum and the spectral phase in a file.
+
+    The intensity is the peak of the pulse as measured, before `gdd_fs2` is added.
+    """
+
+    kind: Literal["measured"] = "measured"
+    file: InputFile
+    columns: SpectrumColumns
+    intensity_w_cm2: PositiveFloat
+    noise_floor: Annotated[float, pydantic.Field(ge=1e-10, lt=0.5)] = 0.01
+    phase_sign: int = 1
+    centre_fs: float = 0.0
+    gdd_fs2: float = 0.0
+    phase_rad: float = 0.0
+
+    @model_validator(mode="after")
+    def _readable(self) -> Self:
+        if abs(self.phase_sign) != 1:
+            raise KeyFault("phase_sign", f"expected 1 or -1 (got {self.phase_sign})")
+        self._shape()
+        return self
+
+    def _shape(self) -> Sampled:
+        file = PulseFile.load(self.file, self.columns, self)
+        return read_pulse(file, self.noise_floor, self.phase_sign)
+
+    def files(self) -> tuple[Path, ...]:
+        return (self.file,)
+
+    def own_photon_energy_ev(self) -> float | None:
+        """Return the centroid of the spectrum."""
+        return self._shape().frequency * HARTREE_EV
+
+    def needs_ir(self) -> bool:
+        return False
+
+    def field(self, ir_photon_energy_ev: float) -> Field:
+        shape, centre = self._shape(), self.centre_fs / TIME_FS
+        peak_field = peak_vector_potential(self.intensity_w_cm2, frequency=1.0)
+        factor = cmath.rect(peak_field, shape.frequency * centre - self.phase_rad)
+        pulse = Sampled(shape.times + centre, factor * shape.envelope, shape.frequency)
+        return Field((pulse.dispersed(self.gdd_fs2 / TIME_FS**2),))
+
+
 class PulseSum(Section):
     """The sum of any pulses."""
 
     kind: Literal["sum"] = "sum"
     pulses: Annotated[tuple["Pulse", ...], pydantic.Field(min_length=1)]
+
+    def files(self) -> tuple[Path, ...]:
+        return tuple(dict.fromkeys(path for pulse in self.pulses for path in pulse.files()))
 
     def own_photon_energy_ev(self) -> float | None:
         return self.pulses[0].own_photon_energy_ev()
@@ -158,7 +278,7 @@ class PulseSum(Section):
 
 
 Pulse = Annotated[
-    GaussianPulse | CosineSquaredPulse | Train | Comb | PulseSum,
+    GaussianPulse | CosineSquaredPulse | Train | Comb | MeasuredPulse | PulseSum,
     pydantic.Field(discriminator="kind"),
 ]
 PulseSum.model_rebuild()

@@ -1,0 +1,1 @@
+"""Users' files: measured spectrograms, and the spectra of pulses."""

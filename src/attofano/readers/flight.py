@@ -1,0 +1,115 @@
+"""Time of flight to energy, and its calibration on a harmonic comb. Units: ns and eV."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+from scipy.optimize import least_squares
+from scipy.signal import find_peaks
+
+from attofano.arrays import Floats
+from attofano.errors import InputError
+
+_PROMINENCE = 0.1  # of the range of the signal around the named peaks
+_SMOOTHING = 0.08  # standard deviation, in orders
+_OFF_COMB = 0.2  # orders: a peak further from a whole order is not part of the comb
+_WORST_RESIDUAL = 0.08  # orders, root mean square
+
+
+class Calibration(NamedTuple):
+    """E = A/(t − t0)² + B."""
+
+    a_ev_ns2: float
+    t0_ns: float
+    b_ev: float
+
+    def energy(self, times: Floats) -> Floats:
+        return self.a_ev_ns2 / (times - self.t0_ns) ** 2 + self.b_ev
+
+
+class CombFit(NamedTuple):
+    """A calibration, the peaks that it rests on, and their root-mean-square distance from it."""
+
+    calibration: Calibration
+    orders: list[int]
+    times_ns: list[float]
+    residual_ev: float
+
+
+def fit_comb(
+    times: Floats,
+    signal: Floats,
+    named: Mapping[int, float],
+    photon_energy: float,
+    ionisation_energy: float,
+) -> CombFit:
+    """Fit A, t0 and B so that each peak of `signal` lies at n ω − Ip with a whole order n.
+
+    Even spacing in energy fixes only t0: adding to every order changes B, and peaks ω apart
+    look like peaks 2ω apart with another A. `named`, the rough times of two or more orders,
+    settles both. `times` ascend, and `signal` is per unit time.
+    """
+    orders = np.array(sorted(named), dtype=np.float64)
+    rough = np.array([named[order] for order in sorted(named)])
+    per_order = float(np.min(-np.diff(rough) / np.diff(orders)))
+    peaks = _peaks(times, signal, rough, per_order)
+    listed = ", ".join(f"{peak:.5g}" for peak in peaks[:30]) or "none"
+    advice = f"(peaks found, in ns: {listed}); check these, or give a_ev_ns2 and t0_ns"
+    if len(peaks) < 4:
+        raise InputError(f"a comb needs four peaks or more {advice}")
+    anchors = peaks[np.abs(peaks[:, None] - rough).argmin(axis=0)]
+    for anchor, time in zip(anchors, rough, strict=True):
+        if abs(anchor - time) > per_order / 2 or np.sum(anchors == anchor) > 1:
+            raise InputError(f"no peak of its own lies near {time:g} ns {advice}")
+
+    t0, counted = _count(peaks, anchors, orders)
+    on_comb = np.abs(counted - np.round(counted)) < _OFF_COMB
+    used, whole = peaks[on_comb], np.round(counted[on_comb])
+    agrees = np.array_equal(np.round(counted[np.searchsorted(peaks, anchors)]), orders)
+    if not agrees or len(used) < max(4, 0.75 * len(peaks)):
+        raise InputError(f"with these orders the peaks do not form a comb {advice}")
+    energies = whole * photon_energy - ionisation_energy
+
+    def best(t0: float) -> Calibration:
+        slope, offset = np.polyfit((used - t0) ** -2, energies, 1)
+        return Calibration(float(slope), float(t0), float(offset))
+
+    def misses(point: Floats) -> Floats:
+        return best(point[0]).energy(used) - energies
+
+    fit = least_squares(misses, [t0], bounds=(-np.inf, float(used[0])))
+    residual = float(np.sqrt(np.mean(fit.fun**2)))
+    if residual > _WORST_RESIDUAL * photon_energy:
+        raise InputError(f"the peaks miss the best comb by {residual:.2g} eV {advice}")
+    return CombFit(best(fit.x[0]), whole.astype(int).tolist(), used.tolist(), residual)
+
+
+def _peaks(times: Floats, signal: Floats, rough: Floats, per_order: float) -> Floats:
+    """Return the middle, at half its prominence, of each clear peak of the smoothed signal."""
+    even, step = np.linspace(times[0], times[-1], len(times), retstep=True)
+    near = (even > rough.min() - per_order) & (even < rough.max() + per_order)
+    if not near.any():
+        raise InputError(f"the file's times run from {times[0]:g} to {times[-1]:g} ns; check these")
+    spread = float(np.clip(_SMOOTHING * per_order / step, 0.1, len(times) / 50))
+    smooth = gaussian_filter1d(np.interp(even, times, signal), spread)
+    _, shape = find_peaks(smooth, prominence=_PROMINENCE * np.ptp(smooth[near]), width=0)
+    middles = (shape["left_ips"] + shape["right_ips"]) / 2
+    return np.sort(np.asarray(times[0] + step * middles, dtype=np.float64))
+
+
+def _count(peaks: Floats, anchors: Floats, orders: Floats) -> tuple[float, Floats]:
+    """Return the t0 that puts most peaks on neighbouring whole orders, and each peak's order.
+
+    The curve passes through the first and the last anchor. A peak before t0 has the order NaN.
+    """
+    slow, fast = anchors[0], anchors[-1]
+    trials = fast - (slow - fast) * np.geomspace(0.01, 1000, 6000)[:, None]
+    flights = np.where(peaks > trials, peaks - trials, np.nan)
+    low, high = (slow - trials) ** -2, (fast - trials) ** -2
+    counted = orders[0] + (orders[-1] - orders[0]) * (flights**-2 - low) / (high - low)
+    misses = np.fmin(np.abs(counted - np.round(counted)), _OFF_COMB) / _OFF_COMB
+    gaps = -np.diff(np.round(counted), axis=1)
+    cost = np.sum(misses**2, axis=1) + np.sum((gaps != 1) & (gaps != 2), axis=1)
+    best = int(cost.argmin())
+    return float(trials[best, 0]), counted[best]
