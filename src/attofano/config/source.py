@@ -94,14 +94,18 @@ class TimeOfFlight(Section):
 
 
 class Source(FileOptions):
-    """A measured scan over delay and electron energy or time of flight."""
+    """A measured scan over delay and electron energy or time of flight.
+
+    A delay x in the file is (x − delay_zero) × delay_scale, in `delay_unit`. `background` is
+    subtracted from every value of the signal, in the file's own units.
+    """
 
     file: InputFile
     layout: Literal["row_per_delay", "column_per_delay"] | None = None
     columns: Columns | None = None
     datasets: Datasets | None = None
     repeats: Literal["sum", "mean"] | None = None
-    max_values: PositiveInt = 50_000_000
+    max_values: PositiveInt = 25_000_000
 
     delay_unit: Annotated[
         Literal["as", "fs", "ps", "s", "au", "nm", "um", "mm"], BeforeValidator(_plain_micro)

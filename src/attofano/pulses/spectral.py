@@ -40,7 +40,7 @@ def from_spectrum(
 
     energy = np.cumsum(np.abs(envelope) ** 2)
     start, stop = np.interp([tails / 2, 1 - tails / 2], energy / energy[-1], times)
-    margin = max(_FADE * (stop - start), 2 * np.pi / (high - low))
+    margin = max(_FADE * (stop - start), 6 * np.pi / (high - low))
     kept = (times >= start - margin) & (times <= stop + margin)
     times = times[kept]
     envelope = envelope[kept] * _fading(times, times[0], times[-1], margin)

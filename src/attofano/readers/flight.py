@@ -14,7 +14,8 @@ from attofano.errors import InputError
 _PROMINENCE = 0.1  # of the range of the signal around the named peaks
 _SMOOTHING = 0.08  # standard deviation, in orders
 _OFF_COMB = 0.2  # orders: a peak further from a whole order is not part of the comb
-_WORST_RESIDUAL = 0.08  # orders, root mean square
+_WIDEST_GAP = 6.5  # orders between neighbouring peaks of one comb
+_WORST_RESIDUAL = 0.05  # orders, root mean square
 
 
 class Calibration(NamedTuple):
@@ -64,10 +65,13 @@ def fit_comb(
             raise InputError(f"no peak of its own lies near {time:g} ns {advice}")
 
     t0, counted = _count(peaks, anchors, orders)
-    on_comb = np.abs(counted - np.round(counted)) < _OFF_COMB
+    # A lone peak many orders away, such as that of scattered light, would bend the whole fit.
+    runs = np.cumsum(~(-np.diff(counted, prepend=np.nan) < _WIDEST_GAP))
+    joined = np.isin(runs, runs[np.searchsorted(peaks, anchors)])
+    on_comb = joined & (np.abs(counted - np.round(counted)) < _OFF_COMB)
     used, whole = peaks[on_comb], np.round(counted[on_comb])
     agrees = np.array_equal(np.round(counted[np.searchsorted(peaks, anchors)]), orders)
-    if not agrees or len(used) < max(4, 0.75 * len(peaks)):
+    if not agrees or len(used) < max(4, 0.8 * joined.sum()):
         raise InputError(f"with these orders the peaks do not form a comb {advice}")
     energies = whole * photon_energy - ionisation_energy
 

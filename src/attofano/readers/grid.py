@@ -47,7 +47,7 @@ def from_points(
         gap = int(np.argmax(np.append(points, -1) != np.arange(len(points) + 1)))
         raise InputError(
             f"{path}: no value at {name(gap)}: only {len(points)} of {len(delays)} × {len(axis)} "
-            "points are given; every delay needs the same axis values"
+            "points are given; check columns, and give every delay the same axis values"
         )
     most = f"{name(int(visits.argmax()))} occur {visits.max()} times"
     if repeats is None and visits.max() > 1:

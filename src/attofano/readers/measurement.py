@@ -72,10 +72,7 @@ def check_source(source: Source) -> None:
     if source.datasets is None or files.is_compressed(path):
         files.check_size(path, path.stat().st_size, source.max_size_mb)
     if source.datasets is None:
-        table = parse_table(start, path, source.decimal_mark)
-        _check_layout(source, table)
-        if source.columns:
-            table.positions(source.columns.model_dump())
+        _checked_table(source, start, max(path.stat().st_size, len(start)))
     elif path.stat().st_size <= _CHECKED_IN_FULL or not files.is_compressed(path):
         check_datasets(source, source.datasets)
 
@@ -88,13 +85,20 @@ def _check_format(source: Source) -> None:
         raise InputError(f"{source.file}: datasets: not an HDF5 file; for text, set layout")
 
 
-def _check_layout(source: Source, table: Table) -> None:
+def _checked_table(source: Source, start: bytes, size: int) -> Table:
+    """Parse the `start` of a text of `size` bytes, and estimate the number of values from it."""
+    table = parse_table(start, source.file, source.decimal_mark)
+    estimate = len(table.body) * table.width * size // len(start)
+    files.check_values(source.file, estimate, source.max_values)
     if source.layout is None and source.columns is None:
         raise InputError(
             f"{source.file}: layout: the rows have {table.width} cells; set row_per_delay if "
             "the first column holds the delays, column_per_delay if the first row does, "
             "or columns for a table in long form"
         )
+    if source.columns:
+        table.positions(source.columns.model_dump())
+    return table
 
 
 def _read_grid(source: Source) -> Grid:
@@ -102,9 +106,10 @@ def _read_grid(source: Source) -> Grid:
     _check_format(source)
     if source.datasets:
         return read_datasets(source, source.datasets)
-    table = parse_table(files.read_bytes(path, source.max_size_mb), path, source.decimal_mark)
-    files.check_values(path, len(table.body) * table.width, source.max_values)
-    _check_layout(source, table)
+    data = files.read_bytes(path, source.max_size_mb)
+    if len(data) > _CHECKED_IN_FULL:
+        _checked_table(source, data[:_CHECKED_IN_FULL], len(data))
+    table = _checked_table(source, data, len(data))
     if source.columns:
         delays, axis, signal = table.columns(source.columns.model_dump())
         return from_points(delays, axis, signal, source.repeats, path)

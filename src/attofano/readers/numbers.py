@@ -69,7 +69,8 @@ def to_floats(
         return text.replace(thousands, "").replace(",", ".").replace("D", "e").replace("d", "e")
 
     # Text that is no number at all, such as 1,2,3, must not become one by losing its marks.
-    if all(is_number(cell) for text in rows if thousands in text for cell in text.split("\t")):
+    doubtful = (text for text in rows if thousands in text or not text.strip())
+    if all(is_number(cell) for text in doubtful for cell in text.split("\t")):
         try:
             values = np.loadtxt(map(plain, rows), delimiter="\t", comments=None, ndmin=2)
             if np.isfinite(values).all():

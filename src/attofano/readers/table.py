@@ -36,7 +36,7 @@ class Table:
         above = next((line for line in reversed(self.preamble) if not line.comment), None)
         header = self._cells(above) if above else []
         if above and _is_damaged_row(header, self.width):
-            raise self._fault(above, "neither a header nor a full row of numbers")
+            raise self._fault(above, f"neither a header nor a row of numbers{_odd(header)}")
         surplus = self.separator == "," and 1 < len(header) < self.width
         if above and surplus and not any("." in line.text for line in self.body):
             raise InputError(
@@ -56,6 +56,8 @@ class Table:
     def matrix(self) -> tuple[Floats, Floats, Floats]:
         """Return the first row, the first column and the values between, without the corner."""
         first, body = self.numeric[0], self.body
+        if first and any(self._cells(body[0])[:first]):
+            raise self._fault(body[0], "expected a number in the first column")
         count = self.width - first - 1
         above = [line for line in self.preamble if self._is_axis(line, count)]
         uncommented = [line for line in above if not line.comment]
@@ -74,23 +76,26 @@ class Table:
         else:
             for line in self.preamble:
                 cells = self._cells(line)
-                if not line.comment and len(cells) >= self.width:
+                full = len(cells) >= self.width or sum(map(is_number, cells)) > count / 2
+                if full and not line.comment:
                     raise InputError(
-                        f"{self.path}: line {line.number}: a matrix has an axis of plain numbers "
-                        "as its first row; for a table in long form, set columns"
+                        f"{self.path}: line {line.number}: a matrix needs an axis of {count} plain "
+                        f"numbers as its first row{_odd(cells[first + 1 :])}; for a table in long "
+                        "form, set columns"
                     )
             top, *body = body
         cells = self._cells(top)
-        if not body or sum(map(is_number, cells[:-count])) > 1:
+        corner = sum(map(is_number, cells[:-count]))
+        if not body or len(cells) < count or corner > 1:
             raise self._fault(top, f"expected an axis of {count} numbers with rows below it")
         values = self._numbers(
             [(top, ["0", *cells[-count:]])], body, range(first, self.width), self.width
         )
         top_row, left_column = values[0, 1:], values[1:, 0]
-        if not uncommented and not (_is_monotonic(top_row) and _is_monotonic(left_column)):
+        if corner and not (_is_monotonic(top_row) and _is_monotonic(left_column)):
             raise InputError(
                 f"{self.path}: line {top.number}: the first row and column do not look like axes; "
-                "if they are, leave the corner cell empty; for a table in long form, set columns"
+                "if they are, put text in the corner; for a table in long form, set columns"
             )
         return top_row, left_column, values[1:, 1:]
 
@@ -122,9 +127,10 @@ class Table:
                 if found:
                     return found[0]
             if not column.isdecimal():
-                names = ", ".join(map(repr, headers[0][:12])) if headers else "none"
+                names = ", ".join(map(repr, headers[0][:12])) if headers else ""
+                names = f"found {names}" if names else f"no line holds {self.width} names"
                 raise InputError(
-                    f"{blame}: no column is named {column!r} (names found: {names}); "
+                    f"{blame}: no column is named {column!r} ({names}); "
                     "give one of the names, or a position counted from 1"
                 )
         if not 1 <= int(column) <= self.width:
@@ -142,11 +148,12 @@ class Table:
         rows = ["\t".join(cells) for _, cells in given]
         # Between runs of spaces an empty cell cannot be seen, so no cell may be missing.
         narrowest = self.width if self.separator == WHITESPACE else self.numeric[-1] + 1
-        narrowest = max(narrowest, max(positions) + 1)
+        padding = [""] * (max(positions) + 1 - narrowest)
         for line in body:
             cells = self._cells(line)
             if not narrowest <= len(cells) <= widest:
                 raise self._fault(line, f"{len(cells)} cells where most rows have {self.width}")
+            cells += padding
             rows.append("\t".join([cells[at].replace("\t", " ") for at in positions]))
         origins = [line for line, _ in given] + body
 
@@ -179,7 +186,13 @@ def parse_table(data: bytes, path: Path, decimal_mark: str | None) -> Table:
         cells = split(line.text, separator)
         return len(cells) > numeric[-1] and all(is_number(cells[at]) for at in numeric)
 
-    start = next(line.number for line in content if is_row(line))
+    def begins_as_row(line: Line) -> bool:
+        return any(map(is_number, split(line.text, separator)[numeric[0] : numeric[0] + 1]))
+
+    first = next(index for index, line in enumerate(content) if is_row(line))
+    while first and begins_as_row(content[first - 1]):
+        first -= 1
+    start = content[first].number
     headers = {line.text for line in content if line.number < start}
     body = [line for line in content if line.number >= start and line.text not in headers]
     while not _is_damaged_row(split(body[-1].text, separator), width) and not is_row(body[-1]):
@@ -194,10 +207,15 @@ def _is_damaged_row(cells: list[str], width: int) -> bool:
     return count > 0 and (is_number(cells[0]) or (2 * count >= width and len(cells) <= width))
 
 
+def _odd(cells: list[str]) -> str:
+    """Quote the first cell that is not a number, for a message."""
+    return next((f" (got {cell[:40]!r})" for cell in cells if not is_number(cell)), "")
+
+
 def _is_monotonic(values: Floats) -> bool:
     steps = np.diff(values)
     return bool((steps >= 0).all() or (steps <= 0).all())
 
 
 def _folded(name: str) -> str:
-    return "".join(unicodedata.normalize("NFKC", name).casefold().split())
+    return "".join(unicodedata.normalize("NFKC", name).casefold().replace("_", " ").split())

@@ -11,6 +11,7 @@ from attofano.readers.numbers import is_number
 
 WHITESPACE = " "
 _MARKS = (
+    (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -43,7 +44,7 @@ def decode(data: bytes, path: Path) -> str:
     if encoding is None and start.count(0) > len(start) / 4:
         encoding = "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"
     try:
-        text = data.decode(encoding or "utf-8")
+        text = codecs.getincrementaldecoder(encoding or "utf-8")().decode(data)
     except UnicodeDecodeError:
         text = data.decode(encoding or "cp1252", errors="replace")
     text = text.rstrip("\0")
