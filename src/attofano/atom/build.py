@@ -1,0 +1,77 @@
+"""Assembling and diagonalising the Hamiltonian."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+from scipy import linalg
+
+from attofano.arrays import Floats
+from attofano.atom.angular import cosine
+from attofano.atom.basis import Atom, Basis
+from attofano.atom.configurations import Configurations, one_body
+from attofano.atom.orbitals import Orbitals
+from attofano.atom.repulsion import Repulsion
+from attofano.atom.structure import Structure, Symmetry
+
+
+def build_structure(
+    atom: Atom, basis: Basis, advance: Callable[[], object] = lambda: None
+) -> Structure:
+    """Solve the field-free atom. `advance` is called as each total L is finished."""
+    orbitals = Orbitals(atom, basis)
+    repulsion = Repulsion(orbitals)
+    symmetries, velocity, length = [], [], []
+    below: tuple[Configurations, Floats] | None = None
+    for total in range(basis.max_total + 1):
+        configurations = Configurations(orbitals, total)
+        hamiltonian = one_body(
+            configurations,
+            configurations,
+            lambda left, right: float(left == right),
+            lambda orbital, _: orbitals.hamiltonian(orbital),
+        )
+        if atom.electrons == 2:
+            hamiltonian += repulsion.matrix(configurations)
+        symmetry, vectors = _diagonalise(hamiltonian, configurations, orbitals)
+        symmetries.append(symmetry)
+        if below is not None:
+            for gauge, radial in ((velocity, orbitals.velocity), (length, orbitals.length)):
+                dipole = one_body(configurations, below[0], cosine, cache(radial))
+                gauge.append(vectors.T @ dipole @ below[1])
+        below = configurations, vectors
+        advance()
+    return Structure(
+        atom, basis, tuple(symmetries), tuple(velocity), tuple(length), orbitals.wall_value
+    )
+
+
+def _diagonalise(
+    hamiltonian: Floats, configurations: Configurations, orbitals: Orbitals
+) -> tuple[Symmetry, Floats]:
+    """Return the symmetry, and its box states and wall functions over the configurations."""
+    reaching = [
+        (group.channel, group.outer, span)
+        for group, span in zip(configurations.groups, configurations.spans, strict=True)
+        if group.channel is not None
+    ]
+    wall = np.array([span.stop - 1 for _, _, span in reaching])
+    box = np.setdiff1d(np.arange(configurations.size), wall)
+    energies, states = linalg.eigh(hamiltonian[np.ix_(box, box)], driver="evd", overwrite_a=True)
+    # Fix each sign by a fixed generic vector, so that it does not depend on the LAPACK build.
+    states *= np.where(np.cos(np.arange(len(box))) @ states < 0, -1, 1)
+    vectors = np.zeros_like(hamiltonian)
+    vectors[box, : len(box)] = states
+    vectors[wall, len(box) + np.arange(len(wall))] = 1
+    radial = [
+        orbitals.coefficients(outer.orbital)[:, outer.indices.start :] @ vectors[span, : len(box)]
+        for _, outer, span in reaching
+    ]
+    symmetry = Symmetry(
+        channels=tuple(channel for channel, _, _ in reaching),
+        energies=energies,
+        coupling=states.T @ hamiltonian[np.ix_(box, wall)],
+        wall=hamiltonian[np.ix_(wall, wall)],
+        radial=np.array(radial),
+    )
+    return symmetry, vectors

@@ -1,0 +1,122 @@
+"""The close-coupling configurations of one symmetry, and one-electron operators between them."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from attofano.arrays import Floats, Integers
+from attofano.atom.angular import Coupled
+from attofano.atom.orbitals import ION_STATES, POLARISED, Orbitals
+from attofano.spectra import Channel
+
+
+class Shell(NamedTuple):
+    """Consecutive orbitals of one ℓ."""
+
+    orbital: int
+    indices: range
+
+
+@dataclass(frozen=True)
+class Group:
+    """All distinct singlet products of a compact shell and another shell.
+
+    `channel` is set where the second shell reaches the wall.
+    """
+
+    core: Shell
+    outer: Shell
+    channel: Channel | None = None
+
+    @cached_property
+    def pairs(self) -> tuple[Integers, Integers]:
+        """The two orbital indices of each configuration."""
+        core, outer = np.meshgrid(self.core.indices, self.outer.indices, indexing="ij")
+        distinct = core <= outer if self.core == self.outer else np.ones(core.shape, dtype=bool)
+        return core[distinct], outer[distinct]
+
+    @property
+    def norms(self) -> Floats:
+        """1/√2 where both electrons share an orbital, else 1."""
+        shared = (self.pairs[0] == self.pairs[1]) & (self.core == self.outer)
+        return np.where(shared, np.sqrt(0.5), 1.0)
+
+
+class Configurations:
+    """The groups of one total L and natural parity, laid end to end."""
+
+    def __init__(self, orbitals: Orbitals, total: int) -> None:
+        self.total = total
+        self.electrons = orbitals.atom.electrons
+        self.groups = [group for group in _groups(orbitals, total) if len(group.pairs[0])]
+        ends = np.cumsum([len(group.pairs[0]) for group in self.groups]).tolist()
+        self.spans = [slice(start, stop) for start, stop in zip([0, *ends], ends, strict=False)]
+        self.size: int = ends[-1]
+
+    def products(self) -> dict[Coupled, list[tuple[slice, Integers, Integers, Floats]]]:
+        """List, by angular part, both orders of each pair as (span, spectator, active, norm)."""
+        found = defaultdict(list)
+        for group, span in zip(self.groups, self.spans, strict=True):
+            core, outer = group.pairs
+            first, second = group.core.orbital, group.outer.orbital
+            found[first, second, self.total].append((span, core, outer, group.norms))
+            if self.electrons == 2:
+                found[second, first, self.total].append((span, outer, core, group.norms))
+        return found
+
+
+def _partners(orbital: int, total: int) -> range:
+    return range(abs(orbital - total), orbital + total + 1, 2)
+
+
+def _groups(orbitals: Orbitals, total: int) -> Iterator[Group]:
+    basis, count, compact = orbitals.basis, orbitals.splines.count, orbitals.compact_count
+    if orbitals.atom.electrons == 1:
+        yield Group(Shell(0, range(1)), Shell(total, range(count)), Channel("ground", total, total))
+        return
+    for ion, (first, index) in ION_STATES.items():
+        core = Shell(first, range(index, index + 1))
+        for second in _partners(first, total):
+            if ion == "ground" or basis.excited_box is None:
+                outer = Shell(second, range(compact(second), count))
+                yield Group(core, outer, Channel(ion, second, total))
+            else:
+                stop = orbitals.splines.within(basis.excited_box)
+                yield Group(core, Shell(second, range(compact(second), stop)))
+    for first, indices in POLARISED.items():
+        for second in _partners(first, total):
+            yield Group(
+                Shell(first, indices), Shell(second, range(compact(second), orbitals.inner))
+            )
+    for first in range(basis.correlation_orbital + 1):
+        for second in _partners(first, total):
+            if second >= first:
+                yield Group(
+                    Shell(first, range(compact(first))), Shell(second, range(compact(second)))
+                )
+
+
+def one_body(
+    left: Configurations,
+    right: Configurations,
+    angular: Callable[[Coupled, Coupled], float],
+    radial: Callable[[int, int], Floats],
+) -> Floats:
+    """Return Σ_i o(i), where o is `angular` (on the second electron) times `radial(ℓ, ℓ')`."""
+    matrix = np.zeros((left.size, right.size))
+    columns = right.products()
+    for bra, bra_parts in left.products().items():
+        for ket, ket_parts in columns.items():
+            if not (weight := angular(bra, ket)):
+                continue
+            operator = radial(bra[1], ket[1])
+            for rows, spectator, active, norm in bra_parts:
+                for span, other_spectator, other_active, other_norm in ket_parts:
+                    i, j = np.nonzero(spectator[:, None] == other_spectator)
+                    values = operator[active[i], other_active[j]] * norm[i] * other_norm[j]
+                    matrix[rows, span][i, j] += weight * values
+    return matrix

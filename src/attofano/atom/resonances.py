@@ -1,0 +1,98 @@
+"""Autoionising states below the N = 2 threshold, found as poles of the scattering matrix."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from attofano.arrays import Complexes
+from attofano.atom.scattering import Matching, Waves
+from attofano.atom.structure import Structure
+from attofano.atom.transitions import ionisation_dipole
+
+
+@dataclass(frozen=True)
+class Resonance:
+    """A pole at energy − i width/2, in total energy. q is Fano's, from the ground state."""
+
+    total: int
+    energy: float
+    width: float
+    q: float
+
+    @property
+    def pole(self) -> complex:
+        return complex(self.energy, -self.width / 2)
+
+
+def highest_shell(structure: Structure) -> float:
+    """Return the effective quantum number up to which a Rydberg orbit fits well in the box."""
+    reach = structure.basis.excited_box or structure.basis.box
+    return float(np.sqrt(structure.atom.ion_charge * reach / 3.5))
+
+
+def find_resonances(structure: Structure, total: int) -> list[Resonance]:
+    """Search from every box level between the first two thresholds, by the secant method.
+
+    Each resonance pulls one box level close to itself. Its pole is a zero of the determinant of
+    the matching matrix; multiplying by E − E_n removes the level's own singularity.
+    """
+    atom = structure.atom
+    if atom.electrons == 1:
+        return []
+    lowest = atom.threshold() + 0.01
+    highest = atom.threshold("2s") - (atom.ion_charge / highest_shell(structure)) ** 2 / 2
+    levels = structure.symmetries[total].energies
+    levels = levels[(levels > lowest) & (levels < highest)]
+    reach = np.pi * np.sqrt(2 * (highest - atom.threshold())) / structure.basis.box
+
+    def residual(energies: Complexes, starts: Complexes) -> Complexes:
+        determinant = np.linalg.det(Matching(structure, total, energies).matrix)
+        return np.asarray(determinant * (energies - starts))
+
+    starts = levels.astype(np.complex128)
+    old, new = starts - 1e-5j, starts - 2e-5j + 1e-5
+    old_value, poles = residual(old, starts), []
+    for _ in range(40):
+        if not starts.size:
+            break
+        value = residual(new, starts)
+        old, new = new, new - value * (new - old) / (value - old_value)
+        settled = np.abs(new - old) < 1e-12
+        poles += new[settled].tolist()
+        going = ~settled & (np.abs(new - starts) < reach)
+        starts, old, new, old_value = starts[going], old[going], new[going], value[going]
+    distinct: list[complex] = []
+    for pole in sorted(poles, key=lambda pole: pole.real):
+        if lowest < pole.real < highest and all(abs(pole - seen) > 1e-9 for seen in distinct):
+            distinct.append(pole)
+    return [
+        Resonance(
+            total, pole.real, -2 * pole.imag, _fano_q(structure, pole) if total == 1 else np.nan
+        )
+        for pole in distinct
+    ]
+
+
+def _fano_q(structure: Structure, pole: complex) -> float:
+    """The dipole times E − pole goes as ε + q across the line."""
+    energies = pole.real + np.array([1, -1]) * pole.imag  # ε = −1 and +1
+    kinetic = energies - structure.atom.threshold()
+    dipole = ionisation_dipole(structure, structure.symmetries[1].channels[0], kinetic)
+    below, above = dipole * (energies - pole)
+    return float(((above + below) / (above - below)).real)
+
+
+def siegert_state(structure: Structure, resonance: Resonance) -> Waves:
+    """Return the purely outgoing solution at the pole, with ∫ψ² = 1 by analytic continuation."""
+    step = 1e-6
+    pole = np.array([resonance.pole])
+    matching = Matching(structure, resonance.total, pole)
+    wall = np.linalg.svd(matching.matrix[0])[2][-1:].conj().T
+    state = matching.waves(wall, np.zeros_like(wall))
+    rate_change = (
+        Matching(structure, resonance.total, pole + step).outgoing_rate - state.outgoing_rate
+    )
+    norm = np.sqrt(np.sum(state.vectors**2) + np.sum(state.value**2 * rate_change) / (2 * step))
+    return replace(
+        state, vectors=state.vectors / norm, value=state.value / norm, slope=state.slope / norm
+    )

@@ -1,0 +1,64 @@
+"""The backend on petsc4py. Importing it starts MPI, so a launcher must never import it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from petsc4py import PETSc
+
+from attofano.arrays import Complexes, Floats
+from attofano.tdse.backend import Block, Gather, Operator, local_parts
+
+
+def _dense(array: Any) -> Any:
+    """Wrap a C-ordered array, with no copy, as the column-major Mat of its transpose."""
+    return PETSc.Mat().createDense(array.shape[::-1], array=array.ravel(), comm=PETSc.COMM_SELF)
+
+
+class PetscBackend:
+    """Each rank holds its rows of the matrices as dense Mats, and states travel in Vecs.
+
+    With real scalars, the real and imaginary part of a run are two columns of one product.
+    """
+
+    def __init__(self) -> None:
+        self.rank: int = PETSc.COMM_WORLD.getRank()
+        self.ranks: int = PETSc.COMM_WORLD.getSize()
+
+    def operator(self, blocks: Sequence[Block], rows: range, shape: tuple[int, int]) -> Operator:
+        scalar = PETSc.ScalarType
+        source = np.zeros(shape, dtype=np.complex128).view(scalar)
+        target = np.zeros((len(rows), shape[1]), dtype=np.complex128).view(scalar)
+        products = [
+            (
+                _dense(source[columns]),
+                _dense(matrix.astype(scalar, copy=False)),
+                _dense(target[local]),
+            )
+            for local, columns, matrix in local_parts(blocks, rows)
+        ]
+        gather = self.gatherer()
+
+        def apply(states: Complexes) -> Complexes:
+            source.view(np.float64)[:] = gather(states.view(np.float64))
+            for columns, matrix, result in products:
+                columns.matMult(matrix, result)
+            return target.view(np.complex128).copy()
+
+        return apply
+
+    def gatherer(self) -> Gather:
+        if self.ranks == 1:
+            return lambda local: local
+        plan: list[Any] = []
+
+        def gather(local: Floats) -> Floats:
+            if not plan:
+                vector = PETSc.Vec().createMPI((local.size, PETSc.DECIDE), comm=PETSc.COMM_WORLD)
+                plan.extend([vector, *PETSc.Scatter.toAll(vector)])
+            spread, scatter, whole = plan
+            spread.array[:] = local.ravel()
+            scatter.scatter(spread, whole)
+            return np.reshape(whole.array_r.real, (-1, *local.shape[1:]))
+
+        return gather
