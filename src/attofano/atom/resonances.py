@@ -96,3 +96,28 @@ def siegert_state(structure: Structure, resonance: Resonance) -> Waves:
     return replace(
         state, vectors=state.vectors / norm, value=state.value / norm, slope=state.slope / norm
     )
+
+
+def labelled(structure: Structure) -> dict[str, Resonance]:
+    """Find the ¹S, ¹P and ¹D resonances and name them.
+
+    The lowest take their usual configurations. The "+" series of ¹P is told by its widths, which
+    fall as 1/n³ and lie far above those of the other series. The rest are numbered.
+    """
+    usual = {(0, 1): "2s2_1S", (0, 2): "2p2_1S", (2, 1): "2p2_1D"}
+    names = {}
+    for total in range(3):
+        found = find_resonances(structure, total)
+        scaled = [r.width / (structure.atom.threshold("2s") - r.energy) ** 1.5 for r in found]
+        shell = 2
+        for number, (resonance, width) in enumerate(zip(found, scaled, strict=True), 1):
+            name = usual.get((total, number), f"{symmetry_name(total)}_{number}")
+            if total == 1 and width > max(scaled) / 5:
+                name, shell = f"sp{shell}+", shell + 1
+            names[name] = resonance
+    return names
+
+
+def symmetry_name(total: int, electrons: int = 2) -> str:
+    """Return a term such as 1Po."""
+    return f"{3 - electrons}{'SPDFGHIKLMNOQ'[total]}{'eo'[total % 2]}"

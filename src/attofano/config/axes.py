@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import BeforeValidator, Discriminator, Tag, model_validator
 
 from attofano.arrays import Floats
-from attofano.config.base import KeyFault, Section
+from attofano.schema import KeyFault, Section
 
 
 class Range(Section):

@@ -1,6 +1,5 @@
-"""What every section of a study file shares: strictness, names, files and error messages."""
+"""Reading a study file: names, users' files, and one-line error messages."""
 
-import difflib
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,43 +10,14 @@ from pydantic import (
     AfterValidator,
     BaseModel,
     BeforeValidator,
-    ConfigDict,
     ValidationError,
     ValidationInfo,
-    model_validator,
 )
 
 from attofano.errors import InputError
+from attofano.schema import KeyFault
 
 SectionT = TypeVar("SectionT", bound=BaseModel)
-
-
-class KeyFault(ValueError):
-    """Raised by a validator to blame a key below the section that it checks."""
-
-    def __init__(self, key: str, cause: str) -> None:
-        super().__init__(cause)
-        self.key = key
-
-
-class Section(BaseModel):
-    """An immutable mapping that refuses unknown keys, NaN, and true or false for a number."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _known_keys(cls, data: Any) -> Any:
-        if isinstance(data, Mapping):
-            for key, value in data.items():
-                if key not in cls.model_fields:
-                    close = difflib.get_close_matches(str(key), cls.model_fields, n=1)
-                    known = ", ".join(cls.model_fields)
-                    hint = f"did you mean {close[0]}?" if close else f"the keys here are {known}"
-                    raise KeyFault(str(key), f"unknown key; {hint}")
-                if isinstance(value, bool) and "bool" not in str(cls.model_fields[key].annotation):
-                    raise KeyFault(key, f"cannot be {str(value).lower()}")
-        return data
 
 
 def _safe_name(name: object) -> str:

@@ -10,9 +10,9 @@ from pydantic import TypeAdapter, ValidationError, model_validator
 
 from attofano.arrays import Floats
 from attofano.config.axes import Axis, Range, bounds, size, values
-from attofano.config.base import KeyFault, Section
 from attofano.config.pulses import Pulse
 from attofano.pulses.field import Field
+from attofano.schema import KeyFault, Section, with_numbers
 from attofano.units import EV_NM, HARTREE_EV, TIME_FS
 
 _PULSE: TypeAdapter[Pulse] = TypeAdapter(Pulse)
@@ -102,17 +102,7 @@ class Scan(Section):
         if not changes:
             return self.pump, self.probe
         data = self.model_dump(mode="json", include={"pump", "probe"})
-        for path, value in changes.items():
-            *parents, last = path.split(".")
-            try:
-                target = data
-                for step in parents:
-                    target = target[int(step) if isinstance(target, list) else step]
-                if not isinstance(target[last], float | int | None):
-                    raise KeyError(last)
-            except (KeyError, IndexError, TypeError, ValueError):
-                raise KeyFault(path, "is not a number that describes a pulse") from None
-            target[last] = value
+        with_numbers(data, changes)
         try:
             probe = _PULSE.validate_python(data["probe"]) if data["probe"] else None
             return _PULSE.validate_python(data["pump"]), probe

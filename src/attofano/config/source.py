@@ -5,7 +5,8 @@ from typing import Annotated, Any, Literal, Self
 import pydantic
 from pydantic import BeforeValidator, PositiveFloat, PositiveInt, model_validator
 
-from attofano.config.base import InputFile, KeyFault, Section
+from attofano.config.base import InputFile
+from attofano.schema import KeyFault, Section
 from attofano.units import EV_NM, TIME_FS
 
 NUMBER = "{n}"

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from attofano.pulses.gaussian import Gaussian
+from attofano.pulses.gaussian import Gaussian, from_exponent
 from attofano.pulses.sampled import Sampled
 
 _COUNTS = (3, 5, 7, 9, 13, 17, 25, 33, 49, 65, 97, 129)
@@ -20,8 +20,11 @@ class Expansion(NamedTuple):
 def expand(pulse: Sampled, tolerance: float) -> Expansion:
     """Fit the envelope by least squares with ever more evenly spaced Gaussians.
 
-    Stops at the first set whose relative L2 error is within `tolerance`, or at the largest.
+    One chirped Gaussian is tried first. Stops at the first set whose relative L2 error is within
+    `tolerance`, or at the largest.
     """
+    if (single := _single(pulse)).error <= tolerance:
+        return single
     power = np.cumsum(np.abs(pulse.envelope) ** 2)
     tail = (tolerance / 4) ** 2
     start, stop = np.interp([tail, 1 - tail], power / power[-1], pulse.times)
@@ -41,3 +44,23 @@ def expand(pulse: Sampled, tolerance: float) -> Expansion:
         ),
         error,
     )
+
+
+def _single(pulse: Sampled) -> Expansion:
+    """Match the mean and variance in time, and the trend of the instantaneous frequency."""
+    times, envelope = pulse.times, pulse.envelope
+    weights = np.abs(envelope) ** 2 / np.sum(np.abs(envelope) ** 2)
+    centre = float(weights @ times)
+    variance = 1 / (2 * float(weights @ (times - centre) ** 2))
+    turns = envelope[1:].conj() * envelope[:-1]
+    middles = (times[1:] + times[:-1]) / 2 - centre
+    chirp, detuning = np.polyfit(
+        middles, np.angle(turns) / np.diff(times), 1, w=np.abs(turns) ** 0.5
+    )
+    quadratic = complex(variance, chirp)
+    linear = quadratic * centre - 1j * detuning
+    shape = np.exp(-0.5 * quadratic * (times - centre) ** 2 - 1j * detuning * (times - centre))
+    weight = np.vdot(shape, envelope) / np.vdot(shape, shape)
+    constant = np.log(weight / 2) - 0.5 * quadratic * centre**2 + 1j * detuning * centre
+    error = np.linalg.norm(weight * shape - envelope) / np.linalg.norm(envelope)
+    return Expansion((from_exponent(quadratic, linear, constant, pulse.frequency),), float(error))

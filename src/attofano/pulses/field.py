@@ -61,6 +61,13 @@ class Field:
             )
         return result
 
+    def excursion(self) -> float:
+        """Return the largest displacement |∫A dt| of a free electron."""
+        if not self.parts:
+            return 0.0
+        times, potential = self.samples(1e-4, highest=4 * self.band()[1])
+        return float(np.abs(potential.cumsum()).max() * (times[1] - times[0]))
+
     def gaussians(self, tolerance: float = 1e-3) -> Expansion:
         """Return the field as Gaussian pulses, with the largest error among its parts."""
         expansions = [

@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -34,6 +34,21 @@ class Gaussian:
         exponent = -0.5 * self.variance * offset**2 - 1j * (self.frequency * offset + self.phase)
         return np.asarray(0.5 * self.amplitude * np.exp(exponent), dtype=np.complex128)
 
+    def mirrored(self) -> "Gaussian":
+        """Return the same pulse written with −ω, whose absorption part is our emission part."""
+        return replace(self, frequency=-self.frequency, phase=-self.phase, chirp=-self.chirp)
+
+    @property
+    def spread(self) -> float:
+        """The standard deviation of the modulus of the spectrum."""
+        return abs(self.variance) / self.width
+
+    def spectrum(self, frequencies: Floats) -> Complexes:
+        """Return the transform of the absorption part, (A/2s) exp(iνt0 − iφ − (ν − ω)²/2s²)."""
+        exponent = 1j * (frequencies * self.centre - self.phase)
+        exponent -= (frequencies - self.frequency) ** 2 / (2 * self.variance)
+        return np.asarray(self.amplitude / (2 * cmath.sqrt(self.variance)) * np.exp(exponent))
+
     def window(self, floor: float) -> tuple[float, float] | None:
         """Return the times between which the envelope exceeds `floor`, if it ever does."""
         if abs(self.amplitude) <= floor:
@@ -45,8 +60,7 @@ class Gaussian:
         """Return the frequencies at which the instantaneous envelope would fall to `floor`."""
         if abs(self.amplitude) <= floor:
             return None
-        spread = abs(self.variance) / self.width
-        half = math.sqrt(2 * math.log(abs(self.amplitude) / floor)) * spread
+        half = math.sqrt(2 * math.log(abs(self.amplitude) / floor)) * self.spread
         return self.frequency - half, self.frequency + half
 
 
@@ -81,11 +95,4 @@ def filtered(pulse: Gaussian, curvature: complex, frequency: float) -> Gaussian:
         - 1j * pulse.phase
     )
     moved = from_exponent(variance, -1j * variance * shift, constant, pulse.frequency)
-    return Gaussian(
-        moved.amplitude,
-        moved.frequency,
-        moved.width,
-        moved.centre + pulse.centre,
-        moved.phase,
-        moved.chirp,
-    )
+    return replace(moved, centre=moved.centre + pulse.centre)

@@ -7,13 +7,13 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from attofano.arrays import Floats
-from attofano.config.base import Section
 from attofano.config.source import FileOptions
 from attofano.errors import InputError
 from attofano.pulses.sampled import Sampled
 from attofano.pulses.spectral import from_spectrum
 from attofano.readers.files import read_bytes
 from attofano.readers.table import parse_table
+from attofano.schema import Section
 from attofano.units import EV_NM, HARTREE_EV
 
 _FEWEST_POINTS = 5

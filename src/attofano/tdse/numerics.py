@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from scipy.special import spherical_jn
 
 from attofano.atom.basis import Atom
-from attofano.pulses.field import Field
 
 
 @dataclass(frozen=True)
@@ -71,6 +70,10 @@ class Demands:
         momentum = math.sqrt(2 * (highest - atom.threshold() + self.soft_photon)) + 0.5
         return atom.threshold() + math.ceil(max(momentum**2, 1.25 * atom.charge**2, 5)) / 2
 
+    def lowest_cut(self) -> float:
+        """The cut below which the fastest detected electron would feel the edge of the basis."""
+        return self.atom.threshold() + (math.sqrt(2 * self.fastest) + 0.35) ** 2 / 2
+
     def spacing(self, energy_cut: float) -> float:
         """Put about three knots in the shortest wavelength."""
         momentum = math.sqrt(2 * (energy_cut - self.atom.threshold()))
@@ -101,11 +104,3 @@ class Demands:
     def flight(self, duration: float) -> float:
         """Return how far the fastest detected electron gets in this time."""
         return math.sqrt(2 * self.fastest) * duration
-
-
-def excursion(field: Field) -> float:
-    """Return the largest displacement |∫A dt| of a free electron."""
-    if not field:
-        return 0.0
-    times, potential = field.samples(1e-4)
-    return float(abs(potential.cumsum()).max() * (times[1] - times[0]))

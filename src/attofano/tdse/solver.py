@@ -35,6 +35,19 @@ class Outcome:
     norm_error: Floats
     wall_fraction: Floats
 
+    @staticmethod
+    def joined(outcomes: Sequence["Outcome"]) -> "Outcome":
+        return Outcome(
+            np.concatenate([outcome.amplitudes for outcome in outcomes], axis=1),
+            np.concatenate([outcome.norm_error for outcome in outcomes]),
+            np.concatenate([outcome.wall_fraction for outcome in outcomes]),
+        )
+
+    def runs(self, chosen: slice) -> "Outcome":
+        return Outcome(
+            self.amplitudes[:, chosen], self.norm_error[chosen], self.wall_fraction[chosen]
+        )
+
     def check(self) -> None:
         """Raise an AccuracyError if any run lost norm or met the wall."""
         if not self.norm_error.max() <= NORM_LIMIT:

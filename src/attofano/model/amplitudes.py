@@ -1,0 +1,106 @@
+"""The model's photoelectron amplitudes for any pump and probe."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from attofano.arrays import Complexes, Floats, Integers
+from attofano.model.folding import Lines, Term, add_terms
+from attofano.model.matrix_element import MatrixElement
+from attofano.model.orders import Orders
+from attofano.model.parameters import Form, ModelAtom
+from attofano.pulses.gaussian import Gaussian
+from attofano.spectra import Channel
+
+TOLERANCE = 1e-6
+_ENERGY_CHUNK = 8192
+_DELAY_CHUNK = 64
+
+
+def model_channels(atom: ModelAtom) -> tuple[Channel, ...]:
+    """List the intermediate channels, then the final ones."""
+    entries = [*atom.intermediate_channels.values(), *atom.final_channels.values()]
+    return tuple(Channel("ground", entry.orbital, entry.orbital) for entry in entries)
+
+
+class Evaluation:
+    """The model for one pump and one probe, given as Gaussians.
+
+    `order` is the highest order in the field: at most 3 in the paper's form and 4 in the refined
+    one. Photons above half the ionisation energy are "hard". Above second order there is one hard
+    photon, first, and the others are soft ones from one pulse. A `tolerance` of 0 skips no pair
+    of pulses and interpolates nothing.
+    """
+
+    def __init__(
+        self,
+        atom: ModelAtom,
+        form: Form,
+        pump: Sequence[Gaussian],
+        probe: Sequence[Gaussian],
+        *,
+        order: int = 4,
+        tolerance: float = TOLERANCE,
+    ) -> None:
+        self._atom, self._form, self._tolerance = atom, form, tolerance
+        hard: list[Lines] = []
+        soft: list[Lines] = []
+        for pulses, delayed in ((pump, False), (probe, True)):
+            for kind, is_hard in ((hard, True), (soft, False)):
+                own = [p for p in pulses if (2 * p.frequency > -atom.ground_energy) == is_hard]
+                kind += [Lines(tuple(own), delayed)] if own else []
+        self._lines = hard + soft
+        orders = Orders(atom, form)
+        self.terms = orders.second(hard, soft) if order > 1 else []
+        if order > 2 and hard:
+            self.terms += [term for lines in soft for term in orders.higher(hard, lines, order)]
+        self.terms = [term for term in self.terms if term.pairs]
+
+    def amplitudes(
+        self, delays: Floats, energies: Floats, out: Complexes | None = None
+    ) -> Complexes:
+        """Return amplitudes of shape (channels, delays, energies), in atomic units."""
+        if out is None:
+            shape = len(model_channels(self._atom)), len(delays), len(energies)
+            out = np.empty(shape, dtype=np.complex128)
+        for rows, columns, block in self.blocks(delays, energies):
+            out[:, rows[:, None], columns] = block
+        return out
+
+    def blocks(
+        self, delays: Floats, energies: Floats
+    ) -> Iterator[tuple[Integers, Integers, Complexes]]:
+        """Yield indices of delays, indices of energies and their amplitudes, in bounded memory."""
+        atom, odd = self._atom, len(self._atom.intermediate_channels)
+        for columns in _chunks(energies, _ENERGY_CHUNK):
+            own = energies[columns]
+            transfers = own - atom.ground_energy
+            coefficients = _stacked(self.terms, own, len(model_channels(atom)))
+            dipoles = -1j * np.sqrt(2 * np.pi) * MatrixElement(atom, self._form, own).one_photon().T
+            spectra = [sum(p.spectrum(transfers) for p in lines.pulses) for lines in self._lines]
+            for rows in _chunks(delays, _DELAY_CHUNK):
+                block = np.zeros((coefficients.shape[1], len(rows), len(own)), dtype=np.complex128)
+                for lines, spectrum in zip(self._lines, spectra, strict=True):
+                    if np.abs(spectrum).max() > 1e-30:
+                        moved = (
+                            np.exp(1j * np.outer(delays[rows], transfers)) if lines.delayed else 1
+                        )
+                        block[:odd] += dipoles[:, None] * (spectrum * moved)
+                if self.terms:
+                    add_terms(
+                        block, self.terms, coefficients, transfers, delays[rows], self._tolerance
+                    )
+                yield rows, columns, block
+
+
+def _chunks(values: Floats, size: int) -> list[Integers]:
+    """Split the indices that sort `values` into nearly equal parts of at most `size`."""
+    return np.array_split(np.argsort(values), -(-len(values) // size))
+
+
+def _stacked(terms: Sequence[Term], energies: Floats, channels: int) -> Complexes:
+    ends = np.cumsum([0, *(term.size for term in terms)])
+    result = np.zeros((len(energies), channels, ends[-1]), dtype=np.complex128)
+    for term, start in zip(terms, ends, strict=False):
+        result[:, term.rows, start : start + term.size] = term.coefficients(energies)
+    return result

@@ -1,0 +1,62 @@
+"""Dipole couplings of the unstructured continua."""
+
+import numpy as np
+
+from attofano.arrays import Complexes, Floats
+from attofano.model.parameters import IntermediateChannel, ModelAtom
+from attofano.units import AREA_MB, HARTREE_EV, LIGHT_SPEED
+
+
+def momenta(energies: Floats) -> Floats:
+    """Return k = √(2E), which stays finite at and below threshold."""
+    return np.sqrt(2 * np.maximum(energies, 1e-6))
+
+
+def plane_wave_dipole(k: Floats, charge: float) -> Floats:
+    """Return ⟨E p|p_z|1s⟩ = √(4π/3) k^(3/2) 2√2 Z^(5/2)/(π (k² + Z²)²) for a free p wave."""
+    return np.asarray(np.sqrt(32 / (3 * np.pi) * charge**5) * k**1.5 / (k**2 + charge**2) ** 2)
+
+
+def soft_photon_coupling(k: Floats, left: int, right: int) -> Floats:
+    """Return k ⟨ℓ 0|cos θ|ℓ' 0⟩, the momentum between free partial waves i^ℓ j_ℓ Y_ℓ0."""
+    upper = max(left, right)
+    return k * (upper / np.sqrt(4 * upper**2 - 1) if abs(left - right) == 1 else 0.0)
+
+
+def background_dipoles(atom: ModelAtom, energies: Floats) -> Complexes:
+    """Return d, shape (energies, intermediate channels)."""
+    channels = atom.intermediate_channels.values()
+    return np.stack([_dipole(atom, channel, energies) for channel in channels], axis=1)
+
+
+def reference_momentum(atom: ModelAtom) -> float:
+    return float(np.sqrt(2 * atom.reference_energy_ev / HARTREE_EV))
+
+
+def _dipole(atom: ModelAtom, channel: IntermediateChannel, energies: Floats) -> Complexes:
+    k, reference = momenta(energies), reference_momentum(atom)
+    modulus = channel.dipole_au * (k / reference) ** channel.power
+    if channel.cross_section_mb:
+        photons = np.abs(energies - atom.ground_energy)
+        square = channel.cross_section_mb / AREA_MB * LIGHT_SPEED * photons / (4 * np.pi**2)
+        modulus = np.sqrt(square) * (k / reference) ** channel.power
+    if channel.plane_wave_charge:
+        modulus *= plane_wave_dipole(k, channel.plane_wave_charge)
+    phase = channel.phase_rad + channel.phase_slope_au * (k - reference)
+    return np.asarray(modulus * np.exp(1j * phase))
+
+
+def continuum_couplings(atom: ModelAtom, energies: Floats) -> Floats:
+    """Return Ō, shape (energies, final channels, intermediate channels)."""
+    k = momenta(energies)
+    rows = [
+        [
+            soft_photon_coupling(k, final.orbital, between.orbital)
+            if final.couplings_au is None
+            else np.full_like(k, final.couplings_au.get(label, 0.0))
+            for label, between in atom.intermediate_channels.items()
+        ]
+        for final in atom.final_channels.values()
+    ]
+    scales = np.array([[final.coupling_scale] for final in atom.final_channels.values()])
+    return np.asarray(np.moveaxis(rows, -1, 0) * scales)

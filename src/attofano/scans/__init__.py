@@ -1,0 +1,1 @@
+"""Each method applied to a whole scan."""
