@@ -1,3 +1,76 @@
-"""Attosecond two-photon spectra: ab initio, from the finite-pulse Fano model, and fitted."""
+"""Attosecond two-photon spectra: ab initio, from the finite-pulse Fano model, and fitted.
+
+The names in `__all__` are the public interface. Everything in the submodules may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from attofano.analysis.angular import angular_distribution, anisotropy
+    from attofano.analysis.bands import band_yield
+    from attofano.analysis.beating import beating_frequency, fit_beating, local_phase
+    from attofano.analysis.measured import sideband_phases
+    from attofano.analysis.phases import apparent_phase, rainbow_phase
+    from attofano.analysis.wave_packet import wave_packet
+    from attofano.api import fit, read_measurement, simulate
+    from attofano.errors import AccuracyError, InputError, ValidityWarning
+    from attofano.model.resonant_factor import resonant_factor
+    from attofano.pipeline.bundle import snakefile
+    from attofano.spectra import Spectrogram
+    from attofano.storage.parameters import load_parameters
+    from attofano.storage.spectrogram import load_spectrogram, save_spectrogram
 
 __version__ = "0.1.0"
+
+# Loaded on first use, so that a job imports only what it runs.
+_MODULES = {
+    "analysis.angular": ("angular_distribution", "anisotropy"),
+    "analysis.bands": ("band_yield",),
+    "analysis.beating": ("beating_frequency", "fit_beating", "local_phase"),
+    "analysis.measured": ("sideband_phases",),
+    "analysis.phases": ("apparent_phase", "rainbow_phase"),
+    "analysis.wave_packet": ("wave_packet",),
+    "api": ("fit", "read_measurement", "simulate"),
+    "errors": ("AccuracyError", "InputError", "ValidityWarning"),
+    "model.resonant_factor": ("resonant_factor",),
+    "pipeline.bundle": ("snakefile",),
+    "spectra": ("Spectrogram",),
+    "storage.parameters": ("load_parameters",),
+    "storage.spectrogram": ("load_spectrogram", "save_spectrogram"),
+}
+__all__ = [
+    "AccuracyError",
+    "InputError",
+    "Spectrogram",
+    "ValidityWarning",
+    "angular_distribution",
+    "anisotropy",
+    "apparent_phase",
+    "band_yield",
+    "beating_frequency",
+    "fit",
+    "fit_beating",
+    "load_parameters",
+    "load_spectrogram",
+    "local_phase",
+    "rainbow_phase",
+    "read_measurement",
+    "resonant_factor",
+    "save_spectrogram",
+    "sideband_phases",
+    "simulate",
+    "snakefile",
+    "wave_packet",
+]
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f"attofano.{module}"), name)
+    raise AttributeError(f"module 'attofano' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,5 +1,8 @@
 """Failures that the user can mend, shown as one line with no traceback."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class InputError(ValueError):
     """Bad input. The message is one line naming the file, the key and the cause."""
@@ -11,3 +14,22 @@ class AccuracyError(RuntimeError):
 
 class ValidityWarning(UserWarning):
     """A method is used outside the range in which it was checked."""
+
+
+class KeyFault(ValueError):
+    """Raised by a check to blame a key below the section that it sees."""
+
+    def __init__(self, key: str, cause: str) -> None:
+        super().__init__(cause)
+        self.key = key
+
+
+@contextmanager
+def naming(source: str) -> Iterator[None]:
+    """Turn a fault within the block into an InputError that begins with `source`."""
+    try:
+        yield
+    except KeyFault as fault:
+        raise InputError(f"{source}: {fault.key}: {fault}") from None
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None

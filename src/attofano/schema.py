@@ -6,13 +6,7 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, model_validator
 
-
-class KeyFault(ValueError):
-    """Raised by a validator to blame a key below the section that it checks."""
-
-    def __init__(self, key: str, cause: str) -> None:
-        super().__init__(cause)
-        self.key = key
+from attofano.errors import KeyFault
 
 
 class Section(BaseModel):

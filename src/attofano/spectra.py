@@ -9,6 +9,12 @@ from attofano.arrays import Complexes, Floats
 from attofano.units import HARTREE_EV
 
 CORE_AXES = ("ir_photon_energy_ev", "delay_fs", "electron_energy_ev")
+_UNITS = {"_ev": "eV", "_fs": "fs", "_fs2": "fs^2", "_nm": "nm", "_rad": "rad", "_w_cm2": "W/cm^2"}
+
+
+def axis_unit(name: str) -> str:
+    """Return the unit that ends the name of an axis."""
+    return next((unit for suffix, unit in _UNITS.items() if name.endswith(suffix)), "1")
 
 
 class Channel(NamedTuple):
@@ -62,13 +68,18 @@ class Spectrogram:
     def electron_energy_ev(self) -> Floats:
         return self.axes["electron_energy_ev"]
 
-    def at(self, index: tuple[int, ...]) -> "Spectrogram":
+    def has_axes_of(self, other: "Spectrogram") -> bool:
+        return list(self.axes) == list(other.axes) and all(
+            np.array_equal(axis, other.axes[name]) for name, axis in self.axes.items()
+        )
+
+    def at(self, index: tuple[Any, ...]) -> "Spectrogram":
         """Fix every scanned pulse parameter by its index, leaving the three core axes."""
         return replace(
             self,
             axes={name: self.axes[name] for name in CORE_AXES},
             spectrum=self.spectrum[index],
-            amplitudes=None if self.amplitudes is None else self.amplitudes[(slice(None), *index)],
+            amplitudes=None if self.amplitudes is None else self.amplitudes[:, *index],
         )
 
 

@@ -46,12 +46,13 @@ def clebsch_gordan(first: int, m1: int, second: int, m2: int, total: int) -> flo
 def _multipole(left: int, rank: int, right: int) -> Floats:
     """⟨ℓ m|C^λ_(m−m')|ℓ' m'⟩ over m and m'."""
     reduced = sqrt((2 * right + 1) / (2 * left + 1)) * clebsch_gordan(right, 0, rank, 0, left)
-    return reduced * np.array(
+    factors: Floats = np.array(
         [
             [clebsch_gordan(right, n, rank, m - n, left) for n in range(-right, right + 1)]
             for m in range(-left, left + 1)
         ]
     )
+    return np.asarray(reduced * factors)
 
 
 def _pair(left: Coupled, right: Coupled, ranks: tuple[int, int]) -> float:

@@ -21,7 +21,9 @@ def build_structure(
     """Solve the field-free atom. `advance` is called as each total L is finished."""
     orbitals = Orbitals(atom, basis)
     repulsion = Repulsion(orbitals)
-    symmetries, velocity, length = [], [], []
+    symmetries = []
+    velocity: list[Floats] = []
+    length: list[Floats] = []
     below: tuple[Configurations, Floats] | None = None
     for total in range(basis.max_total + 1):
         configurations = Configurations(orbitals, total)

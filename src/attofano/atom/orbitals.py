@@ -102,7 +102,7 @@ class Orbitals:
             overlaps = self.splines.values.T @ (
                 self.splines.weights * radii ** (orbital + 1) * values
             )
-            functions.append(self._local[:, : self.inner].T @ overlaps)
+            functions.append(np.asarray(self._local[:, : self.inner].T @ overlaps))
         return np.asarray(linalg.qr(np.transpose(functions))[0])
 
     def _ion_functions(self, orbital: int) -> list[Floats]:

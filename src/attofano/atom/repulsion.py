@@ -26,7 +26,9 @@ class Repulsion:
         self._kernel = cache(self._make_kernel)
         self._coefficients = cache(orbitals.coefficients)
         self._values = cache(
-            lambda orbital: (splines.values[: self._points] @ self._coefficients(orbital)).T.copy()
+            lambda orbital: np.transpose(
+                splines.values[: self._points] @ self._coefficients(orbital)
+            ).copy()
         )
 
     def matrix(self, configurations: Configurations) -> Floats:

@@ -51,10 +51,11 @@ class Matching:
     """The matching problem of one symmetry at real or complex total energies."""
 
     def __init__(self, structure: Structure, total: int, energies: Floats | Complexes) -> None:
-        self.structure, self.total, self.energies = structure, total, energies
+        self.structure, self.total = structure, total
+        self.energies: Floats | Complexes = energies
         self.symmetry = symmetry = structure.symmetries[total]
         atom, count = structure.atom, len(symmetry.channels)
-        self.resolvent = 1 / (energies - symmetry.energies[:, None])
+        self.resolvent: Floats | Complexes = 1 / (energies - symmetry.energies[:, None])
         self.outgoing_rate = np.array(
             [
                 log_derivative(

@@ -49,7 +49,7 @@ class Splines:
         """dB_j/dr at r_i, from the splines of one order less."""
         lower = BSpline.design_matrix(self.radii, self.knots[1:-1], ORDER - 2)
         scale = (ORDER - 1) / (self.knots[ORDER:-1] - self.knots[1:-ORDER])
-        difference = sparse.diags_array([scale, -scale[1:]], offsets=[0, -1])
+        difference = sparse.diags_array([scale.tolist(), (-scale[1:]).tolist()], offsets=[0, -1])
         return sparse.csr_array(lower @ difference)
 
     @property

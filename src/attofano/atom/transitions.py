@@ -5,7 +5,7 @@ import numpy as np
 from attofano.arrays import Complexes, Floats
 from attofano.atom.angular import cosine, gradient_constant
 from attofano.atom.orbitals import ION_STATES
-from attofano.atom.scattering import Waves, project, real_times
+from attofano.atom.scattering import Matching, Waves, project, real_times
 from attofano.atom.structure import Structure
 from attofano.spectra import Channel
 from attofano.units import LIGHT_SPEED
@@ -44,6 +44,22 @@ def momentum_between(structure: Structure, bras: Waves, kets: Waves) -> Complexe
     """Return ∫ bra p_z ket over all space, with no conjugation, shape (bras, kets)."""
     inside = bras.vectors.T @ real_times(structure.gradient(bras.total, kets.total), kets.vectors)
     return np.asarray(-1j * (inside + gradient_beyond(structure, bras, kets)))
+
+
+def continuum_dipoles(
+    structure: Structure, final_total: int, final: Floats, initial_total: int, initial: Floats
+) -> Complexes:
+    """Return ⟨ψ⁻|p_z|ψ⁺⟩ off the energy shell, over final and initial electron energies.
+
+    Both states leave the ion in its ground state.
+    """
+    bras, kets = (
+        Matching(structure, total, kinetic + structure.atom.threshold()).bras(
+            structure.symmetries[total].channels[0]
+        )
+        for total, kinetic in ((final_total, final), (initial_total, initial))
+    )
+    return momentum_between(structure, bras, kets)
 
 
 def gradient_beyond(structure: Structure, bras: Waves, kets: Waves) -> Complexes:

@@ -67,6 +67,13 @@ class Fitted:
     atom: ModelAtom
     uncertainties: dict[str, float]
 
+    def determines(self, path: str) -> bool:
+        """Tell whether a number's uncertainty is below half its size, or its complex number's."""
+        stem, _, part = path.rpartition(".")
+        parts = [f"{stem}.real", f"{stem}.imag"] if part in ("real", "imag") else [path]
+        size = np.linalg.norm([self.atom.number(name) or 0.0 for name in parts])
+        return bool(self.uncertainties[path] < size / 2)
+
 
 def fit_stage(
     start: Fitted,

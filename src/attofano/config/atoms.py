@@ -6,7 +6,8 @@ from pydantic import Discriminator, Field, Tag
 
 from attofano.atom.basis import Atom
 from attofano.config.base import Name
-from attofano.schema import KeyFault, Section
+from attofano.errors import KeyFault
+from attofano.schema import Section
 
 _NAMED = {"helium": Atom(2, 2), "hydrogen": Atom(1, 1)}
 

@@ -8,7 +8,8 @@ import numpy as np
 from pydantic import BeforeValidator, Discriminator, Tag, model_validator
 
 from attofano.arrays import Floats
-from attofano.schema import KeyFault, Section
+from attofano.errors import KeyFault
+from attofano.schema import Section
 
 
 class Range(Section):
@@ -68,5 +69,7 @@ def values(axis: Range | tuple[float, ...]) -> Floats:
     """Return the values. A range is rounded, so that widening it repeats the old ones exactly."""
     if isinstance(axis, Range):
         digits = 9 - math.floor(math.log10(abs(axis.step)))
-        return np.round(axis.start + axis.step * np.arange(size(axis)), digits) + 0.0
+        return (
+            np.round(axis.start + axis.step * np.arange(size(axis), dtype=np.float64), digits) + 0.0
+        )
     return np.array(axis, dtype=np.float64)

@@ -14,8 +14,7 @@ from pydantic import (
     ValidationInfo,
 )
 
-from attofano.errors import InputError
-from attofano.schema import KeyFault
+from attofano.errors import InputError, KeyFault
 
 SectionT = TypeVar("SectionT", bound=BaseModel)
 

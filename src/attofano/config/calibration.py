@@ -6,7 +6,8 @@ from pydantic import PositiveFloat, model_validator
 
 from attofano.atom.basis import Atom
 from attofano.config.tdse import Plan, TdseSettings, make_plan
-from attofano.schema import KeyFault, Section
+from attofano.errors import KeyFault
+from attofano.schema import Section
 from attofano.tdse.numerics import Demands
 from attofano.units import HARTREE_EV, TIME_FS
 

@@ -10,12 +10,13 @@ from pydantic import PositiveFloat, PositiveInt, model_validator
 
 from attofano.config.base import InputFile
 from attofano.config.source import Column, FileOptions
+from attofano.errors import KeyFault
 from attofano.pulses.field import Field
 from attofano.pulses.gaussian import Gaussian, filtered
 from attofano.pulses.sampled import Sampled, cosine_squared
 from attofano.pulses.train import harmonics
 from attofano.readers.pulse_files import PulseFile, read_harmonics, read_pulse
-from attofano.schema import KeyFault, Section
+from attofano.schema import Section
 from attofano.units import EV_NM, HARTREE_EV, TIME_FS, peak_vector_potential
 
 _FAINTEST_W_CM2 = 1e3  # a table whose strongest line is weaker holds relative intensities

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator, Mapping
+from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -11,8 +12,9 @@ from pydantic import TypeAdapter, ValidationError, model_validator
 from attofano.arrays import Floats
 from attofano.config.axes import Axis, Range, bounds, size, values
 from attofano.config.pulses import Pulse
+from attofano.errors import KeyFault
 from attofano.pulses.field import Field
-from attofano.schema import KeyFault, Section, with_numbers
+from attofano.schema import Section, with_numbers
 from attofano.units import EV_NM, HARTREE_EV, TIME_FS
 
 _PULSE: TypeAdapter[Pulse] = TypeAdapter(Pulse)
@@ -62,9 +64,12 @@ class Scan(Section):
         needs_ir = self.pump.needs_ir() or (self.probe is not None and self.probe.needs_ir())
         if needs_ir and self._ir_axis() == (0.0,):
             raise KeyFault("ir_photon_energy_ev", "these pulses need this or ir_wavelength_nm")
-        for path, axis in self.vary.items():
-            for value in bounds(axis):
-                self.pulses_with({path: value})
+        ends = bounds(self._ir_axis())
+        lowest_ir = EV_NM / ends[1] if self.ir_wavelength_nm else ends[0]
+        extremes = [{path: value} for path, axis in self.vary.items() for value in bounds(axis)]
+        for changes in ({}, *extremes):  # a pulse that cannot be made raises here
+            for pulse in filter(None, self.pulses_with(changes)):
+                pulse.field(lowest_ir)
         return self
 
     def _ir_axis(self) -> Range | tuple[float, ...]:
@@ -75,6 +80,10 @@ class Scan(Section):
         """Return the length of each axis, without making the axes."""
         axes = [*self.vary.values(), self._ir_axis(), self.delay_fs, self.electron_energy_ev]
         return tuple(size(axis) for axis in axes)
+
+    def files(self) -> tuple[Path, ...]:
+        """List the user's files that the pulses read."""
+        return self.pump.files() + (self.probe.files() if self.probe else ())
 
     def runs(self) -> int:
         """Count the spectra."""

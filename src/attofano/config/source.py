@@ -6,7 +6,8 @@ import pydantic
 from pydantic import BeforeValidator, PositiveFloat, PositiveInt, model_validator
 
 from attofano.config.base import InputFile
-from attofano.schema import KeyFault, Section
+from attofano.errors import KeyFault
+from attofano.schema import Section
 from attofano.units import EV_NM, TIME_FS
 
 NUMBER = "{n}"

@@ -10,7 +10,8 @@ from attofano.atom.basis import Atom, Basis
 from attofano.config.atoms import EXACT_GROUND_AU
 from attofano.config.axes import bounds
 from attofano.config.scan import Scan
-from attofano.schema import KeyFault, Section
+from attofano.errors import KeyFault
+from attofano.schema import Section
 from attofano.tdse.drive import Run
 from attofano.tdse.numerics import Demands, Numerics
 from attofano.units import HARTREE_EV, TIME_FS

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from attofano.storage.atomic import replacing
@@ -13,6 +15,7 @@ PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 METHOD_COLOURS = {
     "tdse": "#000000",
     "measured": "#000000",
+    "fit": PALETTE[1],
     "model": PALETTE[1],
     "refined": PALETTE[0],
     "perturbative": PALETTE[2],
@@ -20,12 +23,43 @@ METHOD_COLOURS = {
 METHOD_LABELS = {
     "tdse": "TDSE",
     "measured": "Measured",
+    "fit": "Fit",
     "model": "Model",
     "refined": "Refined model",
     "perturbative": "Exact second order",
 }
+_DASHES = {"model": "--", "refined": "-.", "perturbative": ":"}
+DELAY = "Delay (fs)"
+ENERGY = "Electron energy (eV)"
+IR_PHOTON = "IR photon energy (eV)"
 SEQUENTIAL = "viridis"
 DIVERGING = "RdBu_r"
+
+
+def line_style(method: str) -> dict[str, Any]:
+    """The reference is a broad grey line, behind thin ones that differ in colour and dashes."""
+    if method in ("tdse", "measured"):
+        return {"color": "0.65", "linewidth": 3.5, "label": METHOD_LABELS[method], "zorder": 1}
+    return {
+        "color": METHOD_COLOURS[method],
+        "linestyle": _DASHES.get(method, "-"),
+        "linewidth": 1.3,
+        "label": METHOD_LABELS[method],
+    }
+
+
+def legend_below(figure: Figure, axes: Axes) -> None:
+    handles, labels = axes.get_legend_handles_labels()
+    figure.legend(
+        handles, labels, loc="outside lower center", ncols=max(len(labels), 1), frameon=False
+    )
+
+
+def notice(text: str) -> Figure:
+    """A figure that says why there is nothing to show."""
+    figure = new_figure(6, 1)
+    figure.text(0.5, 0.5, text, ha="center", va="center")
+    return figure
 
 
 def new_figure(width_inch: float, height_inch: float) -> Figure:

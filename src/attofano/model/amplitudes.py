@@ -19,8 +19,9 @@ _DELAY_CHUNK = 64
 
 def model_channels(atom: ModelAtom) -> tuple[Channel, ...]:
     """List the intermediate channels, then the final ones."""
-    entries = [*atom.intermediate_channels.values(), *atom.final_channels.values()]
-    return tuple(Channel("ground", entry.orbital, entry.orbital) for entry in entries)
+    odd = [entry.orbital for entry in atom.intermediate_channels.values()]
+    even = [entry.orbital for entry in atom.final_channels.values()]
+    return tuple(Channel("ground", orbital, orbital) for orbital in odd + even)
 
 
 class Evaluation:

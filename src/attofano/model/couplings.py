@@ -9,7 +9,7 @@ from attofano.units import AREA_MB, HARTREE_EV, LIGHT_SPEED
 
 def momenta(energies: Floats) -> Floats:
     """Return k = √(2E), which stays finite at and below threshold."""
-    return np.sqrt(2 * np.maximum(energies, 1e-6))
+    return np.asarray(np.sqrt(2 * np.maximum(energies, 1e-6)))
 
 
 def plane_wave_dipole(k: Floats, charge: float) -> Floats:
@@ -59,4 +59,4 @@ def continuum_couplings(atom: ModelAtom, energies: Floats) -> Floats:
         for final in atom.final_channels.values()
     ]
     scales = np.array([[final.coupling_scale] for final in atom.final_channels.values()])
-    return np.asarray(np.moveaxis(rows, -1, 0) * scales)
+    return np.asarray(np.moveaxis(np.array(rows), -1, 0) * scales)

@@ -20,7 +20,7 @@ _BLOCK = 128
 
 
 class Lines(NamedTuple):
-    """Absorption parts of Gaussians, of either sign of frequency, that move with the delay or not."""
+    """Absorption parts of Gaussians, of either sign of frequency, that the delay moves or not."""
 
     pulses: tuple[Gaussian, ...]
     delayed: bool

@@ -42,7 +42,7 @@ class Kernel:
         """Return K0 = −i ∫dν F2 F1 = i P e^L √(2/π)/σt."""
         return np.asarray(self._overlap * (1j * np.sqrt(2 / np.pi) / self._duration))
 
-    def pole(self, excitation: complex | Floats) -> Complexes:
+    def pole(self, excitation: complex | Floats | Complexes) -> Complexes:
         """Return K for a pole at Ep = Eg + `excitation`.
 
         Below the real axis w overflows while e^L underflows, so there w(z) = 2 exp(−z²) − w(−z)

@@ -13,7 +13,8 @@ from pydantic import (
     model_validator,
 )
 
-from attofano.schema import KeyFault, Section, locate, with_numbers
+from attofano.errors import KeyFault
+from attofano.schema import Section, locate, with_numbers
 from attofano.units import HARTREE_EV
 
 Form = Literal["model", "refined"]

@@ -1,4 +1,4 @@
-"""Where the model was checked against the TDSE. docs/validation.md has the map behind the limits."""
+"""Where the model was checked against the TDSE. docs/validation.md has the map."""
 
 import numpy as np
 

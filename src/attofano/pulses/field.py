@@ -38,35 +38,17 @@ class Field:
         low, high = _union([part.band(level * self._strongest) for part in self.parts])
         return max(low, 0.0), high
 
-    def samples(self, level: float = 1e-7, highest: float = 0.0) -> tuple[Floats, Floats]:
-        """Return even times and the vector potential, fit for Fourier sums up to `highest`."""
-        start, stop = self.window(level)
-        top = self.band(max(level, 1e-5))[1]
-        count = int((stop - start) * (top + max(top, highest)) / np.pi) + 16
-        times = np.linspace(start, stop, count)
-        return times, self.vector_potential(times)
-
     def spectrum(self, frequencies: Floats, damping: float = 0.0) -> Complexes:
         """Return F(ν + iη) = (2π)^(−1/2) ∫ A(t) exp(iνt − ηt) dt, with η the `damping`."""
-        result = np.zeros(len(frequencies), dtype=np.complex128)
-        if not self.parts or not len(frequencies):
-            return result
-        times, values = self.samples(highest=float(np.abs(frequencies).max()))
-        weighted = values * np.exp(-damping * times) * (times[1] - times[0]) / np.sqrt(2 * np.pi)
-        rows = max(1, 2**20 // len(times))
-        for first in range(0, len(frequencies), rows):
-            angles = np.outer(frequencies[first : first + rows], times)
-            result[first : first + rows] = (
-                np.cos(angles) @ weighted + 1j * np.sin(angles) @ weighted
-            )
-        return result
+        lifted = frequencies + 1j * damping
+        total = np.zeros(len(frequencies), dtype=np.complex128)
+        for part in self.parts:
+            total += part.spectrum(lifted) + part.spectrum(-lifted.conj()).conj()
+        return total
 
     def excursion(self) -> float:
-        """Return the largest displacement |∫A dt| of a free electron."""
-        if not self.parts:
-            return 0.0
-        times, potential = self.samples(1e-4, highest=4 * self.band()[1])
-        return float(np.abs(potential.cumsum()).max() * (times[1] - times[0]))
+        """Return Σ A/ω, which bounds the quiver amplitude of a free electron."""
+        return sum(abs(part.amplitude / part.frequency) for part in self.parts)
 
     def gaussians(self, tolerance: float = 1e-3) -> Expansion:
         """Return the field as Gaussian pulses, with the largest error among its parts."""

@@ -43,7 +43,7 @@ class Gaussian:
         """The standard deviation of the modulus of the spectrum."""
         return abs(self.variance) / self.width
 
-    def spectrum(self, frequencies: Floats) -> Complexes:
+    def spectrum(self, frequencies: Floats | Complexes) -> Complexes:
         """Return the transform of the absorption part, (A/2s) exp(iνt0 − iφ − (ν − ω)²/2s²)."""
         exponent = 1j * (frequencies * self.centre - self.phase)
         exponent -= (frequencies - self.frequency) ** 2 / (2 * self.variance)

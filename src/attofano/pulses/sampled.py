@@ -7,6 +7,9 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from attofano.arrays import Complexes, Floats
+from attofano.errors import KeyFault
+
+_LONGEST = 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +33,15 @@ class Sampled:
         envelope = np.nan_to_num(self._spline(times))
         return np.asarray(0.5 * envelope * np.exp(-1j * self.frequency * times), np.complex128)
 
+    def spectrum(self, frequencies: Floats | Complexes) -> Complexes:
+        """Return the transform of the absorption part, by the trapezoidal rule."""
+        step, offsets = self.times[1] - self.times[0], frequencies - self.frequency
+        result = np.zeros(len(offsets), dtype=np.complex128)
+        resolved = np.flatnonzero(np.abs(offsets.real) * step < np.pi)
+        for rows in np.array_split(resolved, 1 + len(resolved) * len(self.times) // 2**20):
+            result[rows] = np.exp(1j * np.outer(offsets[rows], self.times)) @ self.envelope
+        return np.asarray(result * step / np.sqrt(8 * np.pi))
+
     def window(self, floor: float) -> tuple[float, float] | None:
         """Return the times between which the envelope exceeds `floor`, if it ever does."""
         return _span(self.times, np.abs(self.envelope), floor)
@@ -52,6 +64,8 @@ class Sampled:
             return self
         step = self.times[1] - self.times[0]
         margin = int(abs(dispersion) * (band[1] - band[0]) / step) + len(self.times) // 4
+        if margin > _LONGEST:
+            raise KeyFault("gdd_fs2", "stretches this pulse a hundredfold or more; check its unit")
         envelope = np.pad(self.envelope, margin)
         offsets = 2 * np.pi * np.fft.fftfreq(len(envelope), step)
         envelope = np.fft.fft(np.fft.ifft(envelope) * np.exp(0.5j * dispersion * offsets**2))

@@ -2,9 +2,11 @@
 
 import math
 
+from attofano.errors import KeyFault
 from attofano.pulses.gaussian import Gaussian, filtered
 
 _REACH = 6.5  # standard deviations of the burst spectrum: omitted harmonics are below 1e-9
+_MOST_ORDERS = 5000
 
 
 def harmonics(
@@ -19,6 +21,10 @@ def harmonics(
     reach = _REACH * math.hypot(burst.width, envelope_width)
     lowest = math.ceil((burst.frequency - reach) / ir_frequency)
     highest = math.floor((burst.frequency + reach) / ir_frequency)
+    if highest - lowest > _MOST_ORDERS:
+        raise KeyFault(
+            "ir_photon_energy_ev", f"gives the train over {_MOST_ORDERS} orders; check it"
+        )
     amplitude = burst.amplitude * math.sqrt(2 / math.pi) * ir_frequency / burst.width
     return tuple(
         filtered(

@@ -67,7 +67,9 @@ class Absorber:
         steps, stride = len(kicks), len(kicks) // len(packets)
         sampled = slice(stride - 1, steps, stride)
         size = fft.next_fast_len(2 * steps, real=True)
-        paths = fft.rfft(self._momenta(step * np.arange(steps)), size, axis=0).conj()
+        paths = fft.rfft(
+            self._momenta(step * np.arange(steps, dtype=np.float64)), size, axis=0
+        ).conj()
         cosines, directions = np.linalg.eigh(
             [[channel_cosine(left, right) for right in channels] for left in channels]
         )

@@ -64,7 +64,7 @@ def _scaled(states: Complexes, factors: Floats) -> Complexes:
 
 
 def _first_column(steps: Floats) -> Floats:
-    """Return exp(−T) e_0 for each run, where T has `steps` below its diagonal and −`steps` above."""
+    """Return exp(−T) e_0 for each run, for T with `steps` below its diagonal and −`steps` above."""
     if len(steps) == 2:  # a rotation in three dimensions: Rodrigues' formula
         first, second = steps
         turns = np.hypot(first, second) / np.pi

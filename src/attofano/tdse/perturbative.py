@@ -75,7 +75,8 @@ class _Ordering:
         longest = max(late.window(1e-6)[1] + gap - early.window(1e-6)[0], 50.0)
         self._lift, self._spacing = 3 / longest, 2 * np.pi / (5 * longest)
         low, high = early.band(_BAND_LEVEL)
-        grid = self._spacing * np.arange(-int(high / self._spacing), int(high / self._spacing) + 1)
+        count = int(high / self._spacing)
+        grid = self._spacing * np.arange(-count, count + 1, dtype=np.float64)
         self._late_band = late.band(_BAND_LEVEL)
         self._photons = grid[(np.abs(grid) >= low) & self._reaches(grid, totals)]
         if not self._photons.size:

@@ -43,7 +43,7 @@ class PetscBackend:
             source.view(np.float64)[:] = gather(states.view(np.float64))
             for columns, matrix, result in products:
                 columns.matMult(matrix, result)
-            return target.view(np.complex128).copy()
+            return np.array(target.view(np.complex128))
 
         return apply
 

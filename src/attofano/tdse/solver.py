@@ -109,7 +109,7 @@ class Batch:
                 amplitudes[index, kept] = project(structure, channel, energies[kept], inside)
             if self._absorber is not None:
                 absorbed = self._absorbed(self._absorber, own, samples, energies[kept])
-                amplitudes[np.ix_(own, np.flatnonzero(kept))] += absorbed
+                amplitudes[np.ix_(np.array(own), np.flatnonzero(kept))] += absorbed
             amplitudes[own] *= np.exp(1j * np.outer(energies + threshold, self._times[-1]))
             at_wall += self._at_wall(samples[:, own, 0], threshold)
         norms = np.sum(np.abs(states) ** 2, axis=0) + progress.absorbed

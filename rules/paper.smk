@@ -1,0 +1,79 @@
+# What compares a study with the paper.
+
+
+if study.paper:
+
+    rule analytic_figure:
+        output:
+            **figure("{name}", "Paper", "analytic"),
+        log:
+            ROOT + "/logs/{name}_figure.log",
+        wildcard_constraints:
+            name="|".join(PAPER_FIGURES),
+        """A figure of the paper that needs no run."""
+        localrule: True
+        threads: 1
+        resources:
+            **SMALL,
+        params:
+            call=lambda w: job_calls.call(f"paper_figures:{w.name}"),
+            files=named_files,
+        shell:
+            JOB
+
+    rule level_figure:
+        input:
+            bound_states=ROOT + "/tables/bound_states.csv",
+            resonances=ROOT + "/tables/resonances.csv",
+        output:
+            **figure("levels", "Paper"),
+        log:
+            ROOT + "/logs/level_figure.log",
+        """Helium's level scheme."""
+        localrule: True
+        threads: 1
+        resources:
+            **SMALL,
+        params:
+            call=fixed("paper_figures:levels"),
+            files=named_files,
+        shell:
+            JOB
+
+    rule hydrogen_figure:
+        input:
+            spectra=layout.spectra("hydrogen_single", "hydrogen_train"),
+        output:
+            **figure("hydrogen", "Paper"),
+        log:
+            ROOT + "/logs/hydrogen_figure.log",
+        """Hydrogen by the TDSE and the model."""
+        localrule: True
+        threads: 1
+        resources:
+            **SMALL,
+        params:
+            call=fixed("paper_figures:hydrogen"),
+            files=named_files,
+        shell:
+            JOB
+
+    rule claims_table:
+        input:
+            structure=layout.structure(work.calibration),
+            parameters=layout.own_parameters,
+            spectra=layout.spectra(*layout.of_paper()),
+        output:
+            table=table("claims"),
+        log:
+            ROOT + "/logs/claims_table.log",
+        """Every number in the paper, beside ours."""
+        localrule: True
+        threads: 1
+        resources:
+            **SMALL,
+        params:
+            call=fixed("claims:tabulate"),
+            files=named_files,
+        shell:
+            JOB

@@ -1,0 +1,5 @@
+import sys
+
+from attofano.cli import main
+
+sys.exit(main())

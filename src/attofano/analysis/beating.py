@@ -1,0 +1,148 @@
+"""The phase and frequency of a signal that goes as offset + amplitude cos(2ω_IR τ + phase)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial.legendre import legvander
+from numpy.typing import ArrayLike
+from scipy.optimize import minimize_scalar
+
+from attofano.analysis.bands import bin_edges
+from attofano.analysis.covariance import covariance
+from attofano.arrays import Floats
+from attofano.errors import InputError
+from attofano.units import HARTREE_EV, TIME_FS
+
+HBAR_EV_FS = HARTREE_EV * TIME_FS
+_TAPER = 0.15
+
+
+@dataclass(frozen=True)
+class Beating:
+    """The beat at 2ω_IR, with one standard deviation. Shapes are the signal's less its delay."""
+
+    phase_rad: Floats
+    phase_error_rad: Floats
+    amplitude: Floats
+    amplitude_error: Floats
+    offset: Floats
+
+
+def _design(delays: Floats, photon_ev: float, trend: int, beat_at_omega: bool) -> Floats:
+    """Columns: cos 2ωτ, sin 2ωτ, the Legendre polynomials of the trend, then cos ωτ and sin ωτ."""
+    angles = photon_ev / HBAR_EV_FS * delays
+    scaled = 2 * (delays - delays.min()) / (np.ptp(delays) or 1) - 1
+    slow = [np.cos(angles), np.sin(angles)] if beat_at_omega else []
+    return np.column_stack(
+        [np.cos(2 * angles), np.sin(2 * angles), legvander(scaled, trend), *slow]
+    )
+
+
+def resolves_beating(delay_fs: Floats, ir_photon_energy_ev: float) -> bool:
+    """Tell whether these delays fix an offset, an amplitude and a phase."""
+    design = _design(delay_fs, ir_photon_energy_ev, 0, False)
+    return len(delay_fs) >= 3 and bool(np.linalg.cond(design) < 30)
+
+
+def fit_beating(
+    delay_fs: ArrayLike,
+    signal: ArrayLike,
+    ir_photon_energy_ev: float,
+    *,
+    trend: int = 0,
+    beat_at_omega: bool = False,
+) -> Beating:
+    """Fit the beat by linear least squares along the first axis of `signal`.
+
+    The offset is a polynomial in the delay of degree `trend`. With `beat_at_omega`, a beat at
+    ω_IR is fitted too and set aside. Delays may be uneven. Errors come from each point's own
+    residual (White's estimator, with leverages), so the noise may vary along the scan.
+    """
+    delays, values = np.asarray(delay_fs, dtype=float), np.asarray(signal, dtype=float)
+    design = _design(delays, ir_photon_energy_ev, trend, beat_at_omega)
+    if len(delays) < design.shape[1] or np.linalg.cond(design) > 1e4:
+        raise InputError(
+            f"delay_fs: {len(delays)} delays over {np.ptp(delays):.3g} fs do not fix a beat of "
+            f"{np.pi * HBAR_EV_FS / ir_photon_energy_ev:.3g} fs; check the unit, or lower the trend"
+        )
+    flat, inverse = values.reshape(len(delays), -1), np.linalg.pinv(design)
+    coefficients = inverse @ flat
+    freedom = 1 - np.sum(design * inverse.T, axis=1)
+    variances = (flat - design @ coefficients) ** 2 / np.where(freedom > 1e-9, freedom, np.nan)[
+        :, None
+    ]
+    amplitude, phase = np.hypot(*coefficients[:2]), np.arctan2(-coefficients[1], coefficients[0])
+    along = np.outer(inverse[0], np.cos(phase)) - np.outer(inverse[1], np.sin(phase))
+    across = np.outer(inverse[0], np.sin(phase)) + np.outer(inverse[1], np.cos(phase))
+    errors = [np.sqrt(np.sum(variances * direction**2, axis=0)) for direction in (along, across)]
+    results = (
+        phase,
+        errors[1] / np.maximum(amplitude, 1e-300),
+        amplitude,
+        errors[0],
+        coefficients[2],
+    )
+    return Beating(*(result.reshape(values.shape[1:]) for result in results))
+
+
+def beating_frequency(delay_fs: ArrayLike, signal: ArrayLike, ir_photon_energy_ev: float) -> float:
+    """Return the beat frequency in eV: where the Fourier transform peaks within 25 % of 2ω_IR.
+
+    The outer 15 % at each end of the scan is tapered and the mean is removed. For short pulses
+    the scan should cover the whole overlap, since the local frequency changes along it.
+    """
+    order = np.argsort(np.asarray(delay_fs))
+    delays, values = (np.asarray(array, dtype=float)[order] for array in (delay_fs, signal))
+    inside = np.minimum(delays - delays[0], delays[-1] - delays) / (_TAPER * np.ptp(delays))
+    weights = np.diff(bin_edges(delays)) * np.sin(np.pi / 2 * np.minimum(inside, 1)) ** 2
+    weighted = weights * (values - np.average(values, weights=weights))
+
+    def depth(energy_ev: float) -> float:
+        return -float(np.abs(np.exp(1j * energy_ev / HBAR_EV_FS * delays) @ weighted))
+
+    step = HBAR_EV_FS / np.ptp(delays) / 2
+    best = min(
+        np.arange(1.5 * ir_photon_energy_ev, 2.5 * ir_photon_energy_ev, step).tolist(), key=depth
+    )
+    return float(
+        minimize_scalar(depth, bounds=(best - step, best + step), options={"xatol": 1e-8}).x
+    )
+
+
+def frequency_error(
+    delays: Floats, signal: Floats, frequency_ev: float, trend: int, beat_at_omega: bool
+) -> float:
+    """Return the standard deviation, in eV, of the frequency of a cosine fitted to the signal."""
+    design = _design(delays, frequency_ev / 2, trend, beat_at_omega)
+    coefficients = np.linalg.lstsq(design, signal)[0]
+    slope = delays / HBAR_EV_FS * (coefficients[1] * design[:, 0] - coefficients[0] * design[:, 1])
+    scatter = np.sum((signal - design @ coefficients) ** 2) / max(
+        len(delays) - design.shape[1] - 1, 1
+    )
+    return float(np.sqrt(scatter * covariance(np.column_stack([slope, design]))[0, 0]))
+
+
+def local_phase(delay_fs: ArrayLike, signal: ArrayLike, ir_photon_energy_ev: float) -> Floats:
+    """Return the unwrapped phase at each delay, in radians.
+
+    Around each delay the beat is fitted under a Gaussian weight whose standard deviation is 0.6
+    beat periods, with an offset and a complex amplitude that are both quadratic in the delay.
+    """
+    delays, values = np.asarray(delay_fs, dtype=float), np.asarray(signal, dtype=float)
+    frequency = 2 * ir_photon_energy_ev / HBAR_EV_FS
+    carriers = np.cos(frequency * delays), np.sin(frequency * delays), np.ones_like(delays)
+    phases = []
+    for centre in delays:
+        offsets = (delays - centre) * frequency / (1.2 * np.pi)
+        weights = np.exp(-(offsets**2) / 4)
+        design = np.column_stack(
+            [carrier * offsets**power for power in range(3) for carrier in carriers]
+        )
+        cosine, sine = np.linalg.lstsq(design * weights[:, None], values * weights)[0][:2]
+        phases.append(np.arctan2(-sine, cosine))
+    return np.asarray(np.unwrap(phases))
+
+
+def wrapped(phase: Floats) -> Floats:
+    """Bring phases into (−π, π]."""
+    return np.asarray(np.angle(np.exp(1j * phase)))

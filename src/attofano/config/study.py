@@ -1,0 +1,130 @@
+"""A study: the whole of a config file."""
+
+import shlex
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Discriminator,
+    Field,
+    PositiveFloat,
+    PositiveInt,
+    Tag,
+    model_validator,
+)
+
+from attofano.config.atoms import AtomChoice
+from attofano.config.axes import Axis
+from attofano.config.base import InputFile, Name
+from attofano.config.calibration import CalibrationSettings
+from attofano.config.measurement import Measurement
+from attofano.config.scan import Scan
+from attofano.config.tdse import TdseSettings
+from attofano.errors import KeyFault
+from attofano.schema import Section
+
+Method = Literal["tdse", "perturbative", "model", "refined"]
+ScanFigure = Literal[
+    "preview", "spectrogram", "frequency", "phases", "yields", "angular", "wave_packet"
+]
+Methods = Annotated[
+    tuple[Method, ...],
+    BeforeValidator(lambda data: [data] if isinstance(data, str) else data),
+    Field(min_length=1),
+    AfterValidator(lambda methods: tuple(dict.fromkeys(methods))),
+]
+ParameterChoice = Annotated[
+    Annotated[Literal["calibrate", "shipped"], Tag("word")] | Annotated[InputFile, Tag("file")],
+    Discriminator(lambda data: "word" if data in ("calibrate", "shipped") else "file"),
+]
+
+
+class StudyScan(Scan):
+    """A scan, with any of the study's own settings replaced."""
+
+    atom: AtomChoice | None = None
+    methods: Methods | None = None
+    parameters: ParameterChoice | None = None
+    tdse: TdseSettings = TdseSettings()
+    amplitudes: bool = True
+    figures: tuple[ScanFigure, ...] | None = None
+
+    def plain(self) -> Scan:
+        return Scan.model_construct(**{key: getattr(self, key) for key in Scan.model_fields})
+
+
+class Execution(Section):
+    """How the TDSE is run. Nothing here changes a result."""
+
+    backend: Literal["auto", "petsc", "numpy"] = "auto"
+    ranks: PositiveInt = 1
+    mpi_launcher: str = "mpiexec"
+    batch_size: PositiveInt = 64
+    job_minutes: PositiveFloat | None = None
+    checkpoint_s: PositiveFloat = 60.0
+
+    @model_validator(mode="after")
+    def _runnable(self) -> Self:
+        if self.ranks > 1 and self.backend == "numpy":
+            raise KeyFault("ranks", "more than one needs the PETSc backend")
+        try:
+            words = shlex.split(self.mpi_launcher)
+        except ValueError:
+            words = []
+        if not words:
+            raise KeyFault("mpi_launcher", "expected a command, such as mpiexec or srun")
+        return self
+
+
+class Limits(Section):
+    max_grid_points: PositiveFloat = 2e8
+    max_runs: PositiveFloat = 1e6
+    max_memory_gb: PositiveFloat = 16.0
+
+
+class Convergence(Section):
+    """The scan whose first pulses are run again with each setting tightened, at these delays."""
+
+    scan: Name
+    delay_fs: Axis = (0.0, 0.7, 6.0)
+
+
+class Study(Section):
+    name: Name
+    atom: AtomChoice = "helium"
+    methods: Methods = ("model",)
+    parameters: ParameterChoice | None = None
+    scans: dict[Name, StudyScan] = {}  # noqa: RUF012
+    measurements: dict[Name, Measurement] = {}  # noqa: RUF012
+    tdse: TdseSettings = TdseSettings()
+    calibration: CalibrationSettings = CalibrationSettings()
+    convergence: Convergence | None = None
+    paper: bool = False
+    execution: Execution = Execution()
+    limits: Limits = Limits()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _no_blanks(cls, data: Any) -> Any:
+        for section in ("scans", "measurements"):
+            entries = data.get(section, {}) if isinstance(data, dict) else {}
+            if entries is None:
+                raise KeyFault(section, "is empty")
+            for name, entry in entries.items() if isinstance(entries, dict) else ():
+                if not entry:
+                    raise KeyFault(f"{section}.{name}", "is empty")
+        return data
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if not self.scans and not self.measurements:
+            raise KeyFault("scans", "is empty: give at least one scan or measurement")
+        if self.name.lower() == "published":
+            raise KeyFault("name", "'published' is kept for the paper's results")
+        names = [name.lower() for name in (*self.scans, *self.measurements)]
+        for name in (name for name in names if names.count(name) > 1):
+            raise KeyFault("scans", f"the name {name!r} is used twice, apart from its case")
+        if self.convergence and self.convergence.scan not in self.scans:
+            raise KeyFault("convergence.scan", f"is not among the scans: {', '.join(self.scans)}")
+        return self

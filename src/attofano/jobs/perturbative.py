@@ -1,0 +1,25 @@
+"""A scan in exact second order."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from attofano.config.scan import Scan
+from attofano.config.tdse import Plan
+from attofano.scans.perturbative import perturb_scan
+from attofano.storage.spectrogram import save_spectrogram
+from attofano.storage.structure import load_structure
+
+
+def evaluate(
+    plan: Plan,
+    scan: Scan,
+    amplitudes: bool,
+    key: str,
+    structure: Path,
+    spectrogram: Path,
+    **_: object,
+) -> None:
+    result = perturb_scan(load_structure(structure), plan, scan)
+    save_spectrogram(
+        result if amplitudes else replace(result, amplitudes=None), spectrogram, key=key
+    )

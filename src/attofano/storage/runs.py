@@ -1,0 +1,54 @@
+"""Finished runs and checkpoints. Each file holds the key of the inputs that made it."""
+
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from attofano.errors import InputError
+from attofano.storage.hdf5 import reading, writing
+from attofano.tdse.propagator import Progress
+from attofano.tdse.solver import Outcome
+
+FORMAT_VERSION = 1
+
+
+def _save(path: Path, kind: str, key: str, arrays: dict[str, Any]) -> None:
+    with writing(path, kind, FORMAT_VERSION, key) as file:
+        for name, array in arrays.items():
+            file.create_dataset(name, data=array, fletcher32=True)
+
+
+def _load(path: Path, kind: str, key: str, names: list[str]) -> dict[str, Any] | None:
+    """Return None for a file that is missing, damaged, or made from other inputs."""
+    try:
+        with reading(path, kind, FORMAT_VERSION) as file:
+            return {name: file[name][()] for name in names} if file.attrs["key"] == key else None
+    except InputError:
+        return None
+
+
+def save_outcome(outcome: Outcome, path: Path, key: str) -> None:
+    _save(path, "runs", key, vars(outcome))
+
+
+def load_outcome(path: Path, key: str) -> Outcome | None:
+    arrays = _load(path, "runs", key, [field.name for field in fields(Outcome)])
+    return None if arrays is None else Outcome(**arrays)
+
+
+def save_checkpoint(progress: Progress, path: Path, key: str) -> None:
+    taken = progress.samples[: progress.done]
+    _save(
+        path,
+        "checkpoint",
+        key,
+        {"states": progress.states, "samples": taken, "absorbed": progress.absorbed},
+    )
+
+
+def restore_checkpoint(progress: Progress, path: Path, key: str) -> None:
+    """Move a fresh `progress` on to the checkpoint, if there is a sound one."""
+    if arrays := _load(path, "checkpoint", key, ["states", "samples", "absorbed"]):
+        progress.done = len(arrays["samples"])
+        progress.samples[: progress.done] = arrays["samples"]
+        progress.states, progress.absorbed = arrays["states"], arrays["absorbed"]

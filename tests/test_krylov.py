@@ -1,0 +1,33 @@
+import numpy as np
+import pytest
+from scipy.linalg import expm
+
+from attofano.errors import AccuracyError
+from attofano.tdse.krylov import rotate
+
+
+def problem(seed):
+    rng = np.random.default_rng(seed)
+    matrix = rng.normal(size=(60, 60))
+    matrix -= matrix.T
+    matrix *= 2 / np.linalg.norm(matrix, 2)
+    states = rng.normal(size=(60, 10)).view(complex)
+    return matrix, states / np.linalg.norm(states, axis=0)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("tolerance", [1e-2, 1e-5, 1e-11])
+def test_step_is_unitary_and_within_its_tolerance(seed, tolerance):
+    matrix, states = problem(seed)
+    angles = np.array([0, 1e-3, -0.02, 0.3, -1.0])
+    found = rotate(matrix.__matmul__, states.copy(), angles, 2, tolerance, lambda local: local)
+    assert np.linalg.norm(found, axis=0) == pytest.approx(1, abs=1e-13)
+    for column, angle in enumerate(angles):
+        error = np.linalg.norm(found[:, column] - expm(-angle * matrix) @ states[:, column])
+        assert error <= tolerance * abs(angle) * np.linalg.norm(matrix @ states[:, column]) + 1e-14
+
+
+def test_a_hopeless_step_is_refused():
+    matrix, states = problem(0)
+    with pytest.raises(AccuracyError, match="step_au"):
+        rotate(matrix.__matmul__, states, np.full(5, 100.0), 2, 1e-8, lambda local: local)

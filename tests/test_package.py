@@ -1,0 +1,122 @@
+"""The command, the wheel, the module and the examples, as a user meets them."""
+
+import runpy
+import subprocess
+import sys
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import attofano
+from attofano.cli import main
+
+
+def test_the_wheel_runs_a_scan_outside_the_checkout(root, tmp_path, environment):
+    def run(*arguments, **options):
+        done = subprocess.run(
+            [sys.executable, "-m", *arguments], capture_output=True, text=True, **options
+        )
+        assert done.returncode == 0, done.stdout + done.stderr
+        return done.stdout + done.stderr
+
+    run("build", "--wheel", "--no-isolation", "--outdir", tmp_path, root)
+    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
+    (work := tmp_path / "work").mkdir()
+    installed = {"cwd": work, "env": environment | {"PYTHONPATH": str(tmp_path / "site")}}
+    run("attofano", "init", **installed)
+    assert "study.yaml is valid" in run("attofano", "check", **installed)
+    assert "site/attofano/bundled" in run("attofano", "run", "--cores", "2", **installed)
+    assert (work / "results/my_scan/figures/delay.spectrogram.png").stat().st_size > 10_000
+    assert {path.name for path in work.iterdir()} == {"study.yaml", "results", ".snakemake"}
+
+
+def test_init_check_and_plot(tmp_path, monkeypatch, capsys, root):
+    monkeypatch.chdir(tmp_path)
+    assert main(["init", "my atom.yaml", "--example", "own_atom"]) == 0
+    assert main(["check", "my atom.yaml"]) == 0
+    assert "81 spectra of 781 points" in capsys.readouterr().out
+    assert main(["init", "my atom.yaml"]) == 2
+    assert "exists already" in capsys.readouterr().err
+    assert main(["plot", "my atom.yaml"]) == 0
+    assert main(["plot", str(root / "tests/data/stored/spectrogram_v1.h5"), "-o", "a.pdf"]) == 0
+    assert (tmp_path / "a.pdf").exists()
+    assert (tmp_path / "results/own_atom/figures/delay.preview.png").exists()
+
+
+def test_snakemake_stops_on_bad_input_with_one_line(paper_scan, tmp_path, command):
+    paper_scan["pump"]["fwhm_fs"] = -6
+    output = command(tmp_path, "run", study={"name": "a", "scans": {"b": paper_scan}}, status=2)
+    assert (
+        output.splitlines()[-1]
+        == "error: study.yaml: scans.b.pump.fwhm_fs: input should be greater than 0 (got -6)"
+    )
+    assert not (tmp_path / "results").exists()
+
+
+def test_the_workflow_is_a_module(paper_scan, tmp_path, environment):
+    study = {"name": "a", "scans": {"b": paper_scan | {"figures": []}}}
+    (tmp_path / "Snakefile").write_text(
+        f"import attofano\n"
+        f"module spectra:\n    snakefile: attofano.snakefile()\n    config: {study}\n"
+        "    prefix: 'inner'\nuse rule * from spectra as spectra_*\n"
+    )
+    subprocess.run(
+        [sys.executable, "-m", "snakemake", "--cores", "1"],
+        cwd=tmp_path,
+        env=environment,
+        check=True,
+    )
+    found = attofano.load_spectrogram(tmp_path / "inner/results/a/spectra/b.model.h5")
+    assert np.array_equal(found.spectrum, attofano.simulate(paper_scan, "model").spectrum)
+    assert not (tmp_path / "results").exists()
+
+
+def test_a_measurement_with_an_awkward_name_is_read_analysed_and_fitted(
+    paper_scan, tmp_path, command
+):
+    axes = {"delay_fs": np.arange(0, 6, 0.3), "electron_energy_ev": np.arange(30.2, 32.1, 0.02)}
+    clean = attofano.simulate(paper_scan | axes, "model")
+    counts = np.random.default_rng(0).poisson(clean.spectrum[0] / clean.spectrum.sum() * 1e6)
+    name = 'it\'s "my" $(touch x) {scan} ;.csv'
+    pd.DataFrame(counts, clean.delay_fs + 0.15, clean.electron_energy_ev).to_csv(tmp_path / name)
+    fit = {key: paper_scan[key] for key in ("pump", "probe")} | {
+        "method": "model",
+        "noise": "poisson",
+    }
+    measurement = {
+        "file": name,
+        "layout": "row_per_delay",
+        "delay_unit": "fs",
+        "ir_photon_energy_ev": 1.467,
+        "ionisation_energy_ev": 24.59,
+        "fit": fit | {"vary": ["instrument.delay_offset_fs", "instrument.scale"]},
+    }
+    command(tmp_path, "run", study={"name": "lab", "measurements": {"scan": measurement}})
+    tables = tmp_path / "results/lab/tables"
+    assert pd.read_csv(tables / "scan.fit.csv")["value"][0] == pytest.approx(0.15, abs=2e-3)
+    assert pd.read_csv(tables / "scan.phases.csv")["period_fs"][0] == pytest.approx(1.42, abs=0.02)
+    assert (tmp_path / "results/lab/figures/scan.fit.png").exists()
+    assert {path.name for path in tmp_path.iterdir()} == {
+        name,
+        "study.yaml",
+        "results",
+        ".snakemake",
+    }
+
+
+def test_example_of_a_new_pulse(root):
+    phases = runpy.run_path(str(root / "examples/new_pulse.py"))["phases"]
+    # Neighbouring sidebands differ by the attochirp times (2ω)², less a little for short pulses.
+    assert abs(phases[1] - phases[0]) == pytest.approx(0.02 * (2 * 1.467 / 0.6582) ** 2, rel=0.1)
+
+
+def test_example_of_a_new_atom(root):
+    phases = runpy.run_path(str(root / "examples/new_atom.py"))["phases"]
+    assert 0.1 < np.ptp(np.unwrap(phases)) < np.pi
+
+
+def test_example_of_a_fit(root):
+    estimates = runpy.run_path(str(root / "examples/fit.py"))["result"].estimates
+    assert estimates["value"].iloc[:2].tolist() == pytest.approx([35.5637, 0.0374], abs=1e-3)

@@ -1,0 +1,146 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import attofano
+from attofano.analysis.comparison import relative_l2
+from attofano.config.scan import Scan
+from attofano.config.tdse import TdseSettings, plan_scan
+from attofano.scans.perturbative import perturb_scan
+from attofano.scans.tdse import make_backend, runs_of, solve_scan
+from attofano.tdse.backend import NumpyBackend
+from attofano.tdse.solver import Batch
+
+
+def both(structure, scan, backend=None, **settings):
+    scan = Scan(**scan)
+    plan = plan_scan(structure.atom, TdseSettings(**settings), scan)
+    assert plan.basis == structure.basis
+    return solve_scan(structure, plan, scan, backend or NumpyBackend()), perturb_scan(
+        structure, plan, scan
+    )
+
+
+def distance(found, expected):
+    return np.linalg.norm(found - expected) / np.linalg.norm(expected)
+
+
+def test_helium_at_the_papers_pulses(helium, paper_scan, petsc):
+    paper_scan["probe"]["intensity_w_cm2"] = [1e10, 1e9]
+    tdse, second_order = both(helium, paper_scan, make_backend("petsc"))
+    yields = np.array([attofano.band_yield(tdse, order)[0, 0] for order in range(38, 43)]).T
+    # From an independent close-coupling code in a 2600 bohr box.
+    expected = np.array(
+        [
+            [1.59e-10, 3.948e-7, 4.63e-10, 4.695e-7, 1.018e-9],
+            [1.144e-8, 3.835e-7, 1.113e-8, 4.625e-7, 4.908e-9],
+        ]
+    )
+    assert yields[:, 1::2] == pytest.approx(expected[:, 1::2], rel=0.02)
+    assert yields[:, ::2] == pytest.approx(expected[:, ::2], abs=0.02 * 1.144e-8)
+    assert tdse.settings["norm_error"] < 1e-9
+    strong = tdse.at((0,))
+    paper_scan["probe"]["intensity_w_cm2"] = 1e10
+    model, refined = (attofano.simulate(paper_scan, form) for form in ("model", "refined"))
+    for order, allowed in ((38, 0.05), (40, 0.08), (42, 0.12)):
+        errors = [relative_l2(second_order.at((i,)), tdse.at((i,)), order) for i in range(2)]
+        assert errors[1] < 0.01
+        assert errors[0] / errors[1] == pytest.approx(10, rel=0.2)
+        assert relative_l2(model, strong, order) < allowed
+        assert relative_l2(refined, strong, order) < 0.02
+    # The phases of the partial waves follow one convention in every method.
+    sideband = np.abs(strong.electron_energy_ev - 31.15) < 0.2
+    betas = [attofano.anisotropy(each, 2)[0, 1, sideband] for each in (strong, refined, model)]
+    assert betas[1] == pytest.approx(betas[0], abs=0.02)
+    assert betas[2] == pytest.approx(betas[0], abs=0.15)
+
+
+def test_xuv_alone_is_first_order(helium, paper_scan):
+    tdse, theory = both(helium, paper_scan | {"probe": None, "delay_fs": 0})
+    assert distance(tdse.spectrum, theory.spectrum) < 5e-3
+    assert distance(tdse.amplitudes[1], theory.amplitudes[1]) < 5e-3
+    strong = tdse.spectrum > 1e-3 * tdse.spectrum.max()
+    assert attofano.anisotropy(tdse, 2)[strong] == pytest.approx(2, abs=1e-5)
+
+
+def test_open_second_channels_against_second_order():
+    """At 70 eV the ion can be left in 2s or 2p, with a 4.6 eV electron."""
+    scan = {
+        "pump": {"kind": "gaussian", "photon_energy_ev": 70, "fwhm_fs": 2, "intensity_w_cm2": 1e9},
+        "probe": {
+            "kind": "gaussian",
+            "photon_energy_ev": 1.55,
+            "fwhm_fs": 3,
+            "intensity_w_cm2": 1e8,
+        },
+        "electron_energy_ev": {"start": 2.5, "stop": 6.7, "step": 0.05},
+    }
+    small = {"max_l": 2, "correlation_size": 9, "correlation_l": 3, "correlation_box_bohr": 22}
+    tdse, theory = (
+        attofano.simulate(scan, method, tdse=small) for method in ("tdse", "perturbative")
+    )
+    assert tdse.channels == theory.channels
+    for parity, allowed in ((1, 5e-3), (0, 0.03)):
+        rows = [c.ion != "ground" and c.total % 2 == parity for c in tdse.channels]
+        assert distance(tdse.amplitudes[rows], theory.amplitudes[rows]) < allowed
+    cosines, weights = np.polynomial.legendre.leggauss(8)
+    summed = 2 * np.pi * attofano.angular_distribution(tdse, np.arccos(cosines)) @ weights
+    assert summed == pytest.approx(tdse.spectrum, rel=1e-10, abs=0)
+
+
+def test_absorber_equals_a_box_that_holds_the_electron(hydrogen_scan):
+    hydrogen_scan["probe"] |= {"intensity_w_cm2": 3e11, "fwhm_fs": 2.5}
+    hydrogen_scan["delay_fs"] = [0.3]
+    small, large = (
+        attofano.simulate(hydrogen_scan, "tdse", atom="hydrogen", tdse={"absorber": absorber})
+        for absorber in (True, False)
+    )
+    assert large.settings["basis"]["box"] > 5 * small.settings["basis"]["box"]
+    assert large.settings["norm_error"] < 1e-9
+    assert distance(small.amplitudes, large.amplitudes) < 2e-3
+
+
+@pytest.fixture
+def batch_of(hydrogen, hydrogen_scan):
+    del hydrogen_scan["figures"]
+    scan = Scan(**hydrogen_scan | {"delay_fs": [-4, 0.3, 9]})
+    numerics = plan_scan(hydrogen.atom, TdseSettings(), scan).numerics
+    return lambda runs=slice(None), **changes: Batch(
+        hydrogen, replace(numerics, **changes), runs_of(scan)[runs], scan.energies()
+    )
+
+
+def test_backends_agree(batch_of, petsc):
+    assert type(make_backend("auto")).__name__ == "PetscBackend"
+    one, other = (batch_of().solve(make_backend(name)).amplitudes for name in ("petsc", "numpy"))
+    assert distance(one, other) < 1e-9
+
+
+def test_a_run_does_not_depend_on_its_batch(batch_of):
+    together = batch_of().solve(NumpyBackend()).amplitudes[:, 1]
+    assert distance(batch_of(slice(1, 2)).solve(NumpyBackend()).amplitudes[:, 0], together) < 1e-10
+
+
+def test_an_electron_at_the_wall_is_noticed(batch_of):
+    with pytest.raises(attofano.AccuracyError, match="box_bohr"):
+        batch_of(absorber_start=None).solve(NumpyBackend()).check()
+
+
+def test_second_order_through_a_bound_state():
+    """Hydrogen's 2p level rings on for ever: no pole may be missed."""
+    scan = {
+        "pump": {
+            "kind": "gaussian",
+            "photon_energy_ev": 10.2,
+            "fwhm_fs": 2,
+            "intensity_w_cm2": 1e7,
+        },
+        "probe": {"kind": "cos2", "photon_energy_ev": 8, "fwhm_fs": 2, "intensity_w_cm2": 1e7},
+        "delay_fs": [0, 8],
+        "electron_energy_ev": {"start": 3.5, "stop": 7.5, "step": 0.05},
+    }
+    tdse, theory = (
+        attofano.simulate(scan, method, atom="hydrogen") for method in ("tdse", "perturbative")
+    )
+    assert distance(tdse.amplitudes[:3:2], theory.amplitudes[::2]) < 5e-3
