@@ -1,6 +1,7 @@
 # Checks the study before any job starts, and defines what every rule shares.
 
 import os
+import shlex
 import sys
 
 # NumPy must not start a pool of threads on a login node. Jobs get their own setting.
@@ -14,12 +15,12 @@ session = Session(config, workflow.overwrite_configfiles)
 work, layout, calls = session.work, session.layout, session.calls
 study, ROOT = work.study, layout.root
 
-PYTHON = sys.executable
+PYTHON = shlex.quote(sys.executable).replace("{", "{{").replace("}", "}}")
 SMALL = {"mem_mb": 1000, "runtime": 10}
 
 # A job is a function of attofano.jobs. Its call and files are written beside its log.
 RECORD = "printf '[%s,%s]' {params.call:q} {params.files:q} > {log:q}.json && "
-RUN = "{PYTHON:q} -m attofano.jobs {log:q}"
+RUN = PYTHON + " -m attofano.jobs {log:q}"
 JOB = RECORD + RUN
 
 

@@ -120,6 +120,14 @@ def test_names_that_are_not_plain_are_refused(study, tmp_path, name):
             resolved(changed, tmp_path)
 
 
+def test_braces_in_a_file_name_are_refused(study, tmp_path, root):
+    (tmp_path / "{a}.yaml").write_bytes(
+        (root / "tests/data/stored/parameters_v1.yaml").read_bytes()
+    )
+    with pytest.raises(InputError, match="parameters: Snakemake takes the braces"):
+        resolved(study | {"parameters": "{a}.yaml"}, tmp_path)
+
+
 def test_a_repeated_key_is_refused(tmp_path):
     (tmp_path / "a.yaml").write_text("name: a\nscans:\n  b: 1\n  b: 2\n")
     with pytest.raises(InputError, match=r"line 4.*b is given twice"):

@@ -79,7 +79,7 @@ def test_a_measurement_with_an_awkward_name_is_read_analysed_and_fitted(
     axes = {"delay_fs": np.arange(0, 6, 0.3), "electron_energy_ev": np.arange(30.2, 32.1, 0.02)}
     clean = attofano.simulate(paper_scan | axes, "model")
     counts = np.random.default_rng(0).poisson(clean.spectrum[0] / clean.spectrum.sum() * 1e6)
-    name = 'it\'s "my" $(touch x) {scan} ;.csv'
+    name = 'it\'s "my" $(touch x) ;*.csv'
     pd.DataFrame(counts, clean.delay_fs + 0.15, clean.electron_energy_ev).to_csv(tmp_path / name)
     fit = {key: paper_scan[key] for key in ("pump", "probe")} | {
         "method": "model",

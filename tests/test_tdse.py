@@ -28,7 +28,7 @@ def distance(found, expected):
 
 def test_helium_at_the_papers_pulses(helium, paper_scan, petsc):
     paper_scan["probe"]["intensity_w_cm2"] = [1e10, 1e9]
-    tdse, second_order = both(helium, paper_scan, make_backend("petsc"))
+    tdse, second_order = both(helium, paper_scan, make_backend("petsc"), energy_cut_au=1)
     yields = np.array([attofano.band_yield(tdse, order)[0, 0] for order in range(38, 43)]).T
     # From an independent close-coupling code in a 2600 bohr box.
     expected = np.array(

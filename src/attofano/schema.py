@@ -20,7 +20,8 @@ class Section(BaseModel):
         if isinstance(data, Mapping):
             for key, value in data.items():
                 if key not in cls.model_fields:
-                    close = difflib.get_close_matches(str(key), cls.model_fields, n=1)
+                    close = [name for name in cls.model_fields if name.startswith(f"{key}_")]
+                    close += difflib.get_close_matches(str(key), cls.model_fields, n=1)
                     known = ", ".join(cls.model_fields)
                     hint = f"did you mean {close[0]}?" if close else f"the keys here are {known}"
                     raise KeyFault(str(key), f"unknown key; {hint}")

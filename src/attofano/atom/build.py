@@ -43,8 +43,15 @@ def build_structure(
                 gauge.append(vectors.T @ dipole @ below[1])
         below = configurations, vectors
         advance()
+    ion_gradient = float(orbitals.velocity(1, 0)[0, 0]) if atom.electrons == 2 else 0.0
     return Structure(
-        atom, basis, tuple(symmetries), tuple(velocity), tuple(length), orbitals.wall_value
+        atom,
+        basis,
+        tuple(symmetries),
+        tuple(velocity),
+        tuple(length),
+        orbitals.wall_value,
+        ion_gradient,
     )
 
 

@@ -26,9 +26,9 @@ class Repulsion:
         self._kernel = cache(self._make_kernel)
         self._coefficients = cache(orbitals.coefficients)
         self._values = cache(
-            lambda orbital: np.transpose(
+            lambda orbital: np.asarray(
                 splines.values[: self._points] @ self._coefficients(orbital)
-            ).copy()
+            ).T.copy()
         )
 
     def matrix(self, configurations: Configurations) -> Floats:

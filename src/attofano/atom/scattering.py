@@ -55,7 +55,7 @@ class Matching:
         self.energies: Floats | Complexes = energies
         self.symmetry = symmetry = structure.symmetries[total]
         atom, count = structure.atom, len(symmetry.channels)
-        self.resolvent: Floats | Complexes = 1 / (energies - symmetry.energies[:, None])
+        self.resolvent = np.reciprocal(energies - symmetry.energies[:, None])
         self.outgoing_rate = np.array(
             [
                 log_derivative(

@@ -39,6 +39,7 @@ class Structure:
     velocity[L], length[L]: ⟨L + 1|Σ ∂/∂z|L⟩ and ⟨L + 1|Σ z|L⟩ between full vectors. The first
         lacks its surface term, so that it is exactly antisymmetric.
     wall_value: the radial function of a wall function at the wall.
+    ion_gradient: the radial part of the ion's ⟨2p|∂/∂z|1s⟩.
     """
 
     atom: Atom
@@ -47,6 +48,7 @@ class Structure:
     velocity: tuple[Floats, ...]
     length: tuple[Floats, ...]
     wall_value: float
+    ion_gradient: float
 
     @cached_property
     def splines(self) -> Splines:

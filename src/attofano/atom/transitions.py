@@ -67,20 +67,30 @@ def gradient_beyond(structure: Structure, bras: Waves, kets: Waves) -> Complexes
 
     There w = ∂φ/∂z obeys (H − E')w = −Z cos θ φ/r², so Green's identity gives
     ∫ f w = [½(f w' − f' w)(R) + Z ⟨cos θ⟩ ∫ f φ/r²]/(E' − E). The last integral is about 1e-3 of
-    the whole, and is taken between co-moving parts at their local momenta.
+    the whole, and is taken between co-moving parts at their local momenta. Where the ion takes
+    the photon instead, the same identity gives the overlap of the two outer waves.
     """
     radius, charge = structure.basis.box, structure.atom.ion_charge
-    gaps = kets.energies - bras.energies[:, None]
-    result = np.zeros(gaps.shape, dtype=np.complex128)
+    result = np.zeros((len(bras.energies), len(kets.energies)), dtype=np.complex128)
     for i, left in enumerate(structure.symmetries[bras.total].channels):
         for j, right in enumerate(structure.symmetries[kets.total].channels):
-            weight = channel_cosine(left, right)
-            if not weight or np.abs(kets.value[j]).max() * np.abs(bras.value[i]).max() < 1e-14:
+            weight, ion_weight = channel_cosine(left, right), _ion_gradient(structure, left, right)
+            if np.abs(kets.value[j]).max() * np.abs(bras.value[i]).max() < 1e-14 or not (
+                weight or ion_weight
+            ):
+                continue
+            kinetic = kets.energies - structure.atom.threshold(right.ion)
+            gaps = kinetic - (bras.energies - structure.atom.threshold(left.ion))[:, None]
+            if ion_weight:
+                wronskian = np.outer(bras.value[i], kets.slope[j]) - np.outer(
+                    bras.slope[i], kets.value[j]
+                )
+                result += ion_weight * wronskian / (2 * gaps)
                 continue
             value, slope = kets.value[j], kets.slope[j]
             constant = gradient_constant(left.orbital, right.orbital) / radius
             barrier = right.orbital * (right.orbital + 1) / radius**2 - 2 * charge / radius
-            curvature = (barrier - 2 * (kets.energies - structure.atom.threshold(left.ion))) * value
+            curvature = (barrier - 2 * kinetic) * value
             gradient = slope + constant * value
             gradient_slope = curvature + constant * (slope - value / radius)
             surface = np.outer(bras.value[i], gradient_slope) - np.outer(bras.slope[i], gradient)
@@ -88,6 +98,13 @@ def gradient_beyond(structure: Structure, bras: Waves, kets: Waves) -> Complexes
             beyond = (surface / 2 + charge * tail) / gaps
             result += weight * (beyond + np.outer(bras.value[i], value) / 2)
     return result
+
+
+def _ion_gradient(structure: Structure, left: Channel, right: Channel) -> float:
+    """⟨left|∂/∂z|right⟩ of the ion. It joins 1s and 2p only, since 2s and 2p are degenerate."""
+    sign = {("2p", "ground"): 1, ("ground", "2p"): -1}.get((left.ion, right.ion), 0)
+    bra, ket = ((each.orbital, ION_STATES[each.ion][0], each.total) for each in (left, right))
+    return sign * structure.ion_gradient * cosine(bra, ket)
 
 
 def _comoving(first: Waves, i: int, second: Waves, j: int, radius: float) -> Complexes:

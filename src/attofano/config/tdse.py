@@ -53,8 +53,8 @@ def demands_of(atom: Atom, scan: Scan) -> tuple[Demands, float]:
         tops = sorted(field.band(1e-3)[1] for field in (pump, probe) if field)
         highest, soft = max(highest, tops[-1]), max(soft, sum(tops[:-1]))
         quiver = max(quiver, pump.excursion() + probe.excursion())
-        last = Run(pump, probe, bounds(scan.delay_fs)[1] / TIME_FS).window(1e-2)[1]
-        duration = max(duration, last - pump.window(1e-2)[0])
+        last = Run(pump, probe, bounds(scan.delay_fs)[1] / TIME_FS).window()[1]
+        duration = max(duration, last - pump.window(3e-3)[0])
     slowest, fastest = (edge / HARTREE_EV for edge in bounds(scan.electron_energy_ev))
     return Demands(atom, slowest, fastest, highest, soft, quiver), duration
 

@@ -33,6 +33,7 @@ class Detector:
             *start.atom.final_resonances.values(),
         ]
         widths = [line.width_ev for line in lines if low < line.energy_ev < high]
+        widths += [start.instrument.resolution_ev / 3] * bool(start.instrument.resolution_ev)
         longest = np.ptp(start.pump.field(start.ir_photon_energy_ev).window(1e-2))
         longest += np.abs(delay_fs - start.instrument.delay_offset_fs).max() / TIME_FS
         step = min([HARTREE_EV / longest, float(np.median(upper_ev - lower_ev)), *widths]) / 2
@@ -67,7 +68,7 @@ class Detector:
 
     def _response(self, resolution_ev: float, offset_ev: float) -> Floats:
         step = self.energies_ev[1] - self.energies_ev[0]
-        deviation = np.hypot(resolution_ev / _FWHM, step / 2)  # the grid cannot show a sharper edge
+        deviation = max(resolution_ev / _FWHM, step / 2)  # the grid cannot show a sharper edge
         lower, upper = ndtr(
             (self._edges[:, None] - offset_ev - self.energies_ev[:, None]) / deviation
         )

@@ -45,7 +45,9 @@ def starting_point(
             continue
         try:
             start = experiment.number(path) if varied.start is None else varied.start
-            if start is None and path != "instrument.scale":
+            if (start is None and path != "instrument.scale") or (
+                not start and path.endswith("resolution_ev")
+            ):
                 raise KeyFault(path, "is not set, so it needs a starting value")
             if start is not None:
                 if not bounds_of(path, varied)[0] <= start <= bounds_of(path, varied)[1]:
@@ -58,14 +60,12 @@ def starting_point(
     return experiment
 
 
-_POSITIVE = ("width_ev", "fwhm_fs", "intensity_w_cm2", ".scale", "_mb", "_charge")
+_POSITIVE = ("width_ev", "fwhm_fs", "intensity_w_cm2", "resolution_ev", ".scale", "_mb", "_charge")
 
 
 def bounds_of(path: str, varied: Varied) -> tuple[float, float]:
     """Return the user's bounds. What must be positive stays so."""
     lowest = 1e-12 if path.endswith(_POSITIVE) else -np.inf
-    if path.endswith("resolution_ev"):
-        lowest = 0.0
     return (
         lowest if varied.min is None else max(varied.min, lowest),
         np.inf if varied.max is None else varied.max,

@@ -3,7 +3,7 @@
 import fcntl
 import sys
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 from typing import IO, Any, NoReturn
@@ -32,7 +32,22 @@ def resolve(config: Mapping[str, Any], files: Sequence[str | Path]) -> Work:
         data = read_yaml(paths[0])
         update_config(data, config)
     source = ", ".join(map(_short, paths)) or "config"
-    return Work(parse(Study, data, source, tuple(path.parent for path in reversed(paths))), source)
+    study = parse(Study, data, source, tuple(path.parent for path in reversed(paths)))
+    for key, file in _users_files(study.model_dump(), ""):
+        if {"{", "}"} & set(str(file)):
+            raise InputError(
+                f"{source}: {key}: Snakemake takes the braces in {str(file)!r} "
+                "for a wildcard; rename it"
+            )
+    return Work(study, source)
+
+
+def _users_files(data: object, key: str) -> Iterator[tuple[str, Path]]:
+    if isinstance(data, Path):
+        yield key.lstrip("."), data
+    elif isinstance(data, dict | tuple):
+        for name, value in data.items() if isinstance(data, dict) else enumerate(data):
+            yield from _users_files(value, f"{key}.{name}")
 
 
 def _short(path: Path) -> str:

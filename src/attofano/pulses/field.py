@@ -40,7 +40,7 @@ class Field:
 
     def spectrum(self, frequencies: Floats, damping: float = 0.0) -> Complexes:
         """Return F(ν + iη) = (2π)^(−1/2) ∫ A(t) exp(iνt − ηt) dt, with η the `damping`."""
-        lifted = frequencies + 1j * damping
+        lifted: Complexes = np.asarray(frequencies + 1j * damping, dtype=np.complex128)
         total = np.zeros(len(frequencies), dtype=np.complex128)
         for part in self.parts:
             total += part.spectrum(lifted) + part.spectrum(-lifted.conj()).conj()

@@ -23,6 +23,7 @@ def save_structure(structure: Structure, path: Path, key: str = "") -> None:
             atom=json.dumps(asdict(structure.atom)),
             basis=json.dumps(asdict(structure.basis)),
             wall_value=structure.wall_value,
+            ion_gradient=structure.ion_gradient,
         )
         for total, symmetry in enumerate(structure.symmetries):
             group = file.create_group(f"L{total}")
@@ -54,4 +55,5 @@ def load_structure(path: Path) -> Structure:
             velocity=tuple(mapped(group["velocity"]) for group in groups[1:]),
             length=tuple(mapped(group["length"]) for group in groups[1:]),
             wall_value=float(file.attrs["wall_value"]),
+            ion_gradient=float(file.attrs["ion_gradient"]),
         )

@@ -18,11 +18,11 @@ class Run(NamedTuple):
     probe: Field
     delay: float
 
-    def window(self, level: float = 1e-4) -> tuple[float, float]:
+    def window(self) -> tuple[float, float]:
         """Return when the first pulse begins and the last one ends, with room for a ramp."""
-        start, stop = self.pump.window(level)
+        start, stop = self.pump.window()
         if self.probe:
-            first, last = self.probe.window(level)
+            first, last = self.probe.window()
             start, stop = min(start, first + self.delay), max(stop, last + self.delay)
         return start - _RAMP, stop + _RAMP
 

@@ -85,7 +85,8 @@ class _Ordering:
         top, latest = self._late_band[1], np.abs(late.window(1e-6)).max()
         table = np.linspace(self._late_band[0], top, 16 + int(3 * latest * np.ptp(self._late_band)))
         self._late = CubicSpline(table, late.spectrum(table, -self._lift), extrapolate=False)
-        between = Matching(structure, 1, structure.ground_energy + self._photons + 1j * self._lift)
+        lifted = (structure.ground_energy + self._photons).astype(np.complex128) + 1j * self._lift
+        between = Matching(structure, 1, np.asarray(lifted))
         self._between = between.driven(structure.velocity[0][:, 0])
         self._driven = {
             total: real_times(structure.gradient(total, 1), self._between.vectors)

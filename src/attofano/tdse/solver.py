@@ -27,8 +27,8 @@ class Outcome:
 
     amplitudes: shape (channels, runs, energies), in atomic units.
     norm_error: |‖ψ‖² + absorbed − 1| of each run.
-    wall_fraction: the probability that met the wall at the detected energies while the field was
-        on, over all that left the ground state.
+    wall_fraction: the probability that met the wall at the detected energies, over all that
+        left the ground state.
     """
 
     amplitudes: Complexes
@@ -143,8 +143,7 @@ class Batch:
         count, low, high = len(slopes), self._energies.min(), self._energies.max()
         spacing = 2 * np.pi / (count * self._interval)
         kinetic = low + spacing * np.arange(min(count, int((high - low) / spacing) + 1))
-        # What arrives as the field dies away does no harm, and a sharp end would leak.
-        fading = np.minimum(1, 5 * np.linspace(1, 0, count)) ** 2
+        fading = np.minimum(1, np.arange(count)[::-1] / 16) ** 2  # a sharp end would leak
         shift = np.exp(1j * (low + threshold) * self._interval * np.arange(count)) * fading
         spectrum = np.fft.ifft(slopes * shift[:, None, None], axis=0)[: len(kinetic)]
         flux = np.sum(np.abs(spectrum) ** 2, axis=1) / (4 * np.sqrt(2 * kinetic[:, None]))
