@@ -9,7 +9,7 @@ from scipy.optimize import minimize_scalar
 
 from attofano.analysis.bands import bin_edges
 from attofano.analysis.covariance import covariance
-from attofano.arrays import Floats
+from attofano.arrays import Complexes, Floats
 from attofano.errors import InputError
 from attofano.units import HARTREE_EV, TIME_FS
 
@@ -122,8 +122,8 @@ def frequency_error(
     return float(np.sqrt(scatter * covariance(np.column_stack([slope, design]))[0, 0]))
 
 
-def local_phase(delay_fs: ArrayLike, signal: ArrayLike, ir_photon_energy_ev: float) -> Floats:
-    """Return the unwrapped phase at each delay, in radians.
+def local_beat(delay_fs: ArrayLike, signal: ArrayLike, ir_photon_energy_ev: float) -> Complexes:
+    """Return amplitude × exp(i phase) at each delay.
 
     Around each delay the beat is fitted under a Gaussian weight whose standard deviation is 0.6
     beat periods, with an offset and a complex amplitude that are both quadratic in the delay.
@@ -131,7 +131,7 @@ def local_phase(delay_fs: ArrayLike, signal: ArrayLike, ir_photon_energy_ev: flo
     delays, values = np.asarray(delay_fs, dtype=float), np.asarray(signal, dtype=float)
     frequency = 2 * ir_photon_energy_ev / HBAR_EV_FS
     carriers = np.cos(frequency * delays), np.sin(frequency * delays), np.ones_like(delays)
-    phases = []
+    beats = []
     for centre in delays:
         offsets = (delays - centre) * frequency / (1.2 * np.pi)
         weights = np.exp(-(offsets**2) / 4)
@@ -139,8 +139,13 @@ def local_phase(delay_fs: ArrayLike, signal: ArrayLike, ir_photon_energy_ev: flo
             [carrier * offsets**power for power in range(3) for carrier in carriers]
         )
         cosine, sine = np.linalg.lstsq(design * weights[:, None], values * weights)[0][:2]
-        phases.append(np.arctan2(-sine, cosine))
-    return np.asarray(np.unwrap(phases))
+        beats.append(complex(cosine, -sine))
+    return np.array(beats)
+
+
+def local_phase(delay_fs: ArrayLike, signal: ArrayLike, ir_photon_energy_ev: float) -> Floats:
+    """Return the unwrapped phase of the beat at each delay, from a fit over about two periods."""
+    return np.asarray(np.unwrap(np.angle(local_beat(delay_fs, signal, ir_photon_energy_ev))))
 
 
 def wrapped(phase: Floats) -> Floats:

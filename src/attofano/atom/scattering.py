@@ -69,7 +69,7 @@ class Matching:
         )
         pairs = (symmetry.coupling[:, :, None] * symmetry.coupling[:, None]).reshape(-1, count**2)
         diagonal = energies + structure.wall_value**2 / 2 * self.outgoing_rate
-        self.matrix: Complexes = (
+        self.matrix: Complexes = np.asarray(
             (self.resolvent.T @ pairs).reshape(-1, count, count)
             + symmetry.wall
             - diagonal.T[:, :, None] * np.eye(count)

@@ -129,12 +129,13 @@ def compared(
             axes[0].plot(points, curve, **style)
             if method != reference:
                 axes[1].plot(points, (curve - curves[reference]) * scale, **style)
-        axes[0].set_title(title, fontsize="medium")
+        axes[0].set_title(title, fontsize="medium", y=1, pad=15)
         axes[-1].set_xlabel(labels[0])
         if several:
             axes[1].axhline(0, color="0.65", linewidth=0.8, zorder=0)
     grid[0, 0].set_ylabel(labels[1])
     if several:
+        reference = reference_of(next(iter(columns.values())))
         grid[1, 0].set_ylabel(
             f"Less {METHOD_LABELS[reference]}\n({'% of peak' if unit is None else unit})"
         )

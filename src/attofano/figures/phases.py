@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from attofano.analysis.bands import band_centres, band_name, band_yield
-from attofano.analysis.beating import local_phase, resolves_beating, wrapped
+from attofano.analysis.beating import local_beat, resolves_beating, wrapped
 from attofano.analysis.comparison import resolves_frequency
 from attofano.analysis.phases import apparent_phase, rainbow_phase
 from attofano.arrays import Floats
@@ -18,6 +18,8 @@ from attofano.figures.panels import (
     strongest_sidebands,
 )
 from attofano.figures.style import DELAY, ENERGY, IR_PHOTON, legend_below, new_figure, notice
+
+_FAINTEST = 0.03  # of the strongest beat: below it no phase is shown
 
 
 def aligned(phases: Mapping[str, Floats]) -> dict[str, Floats]:
@@ -51,21 +53,19 @@ def phases_figure(spectra: Spectra) -> Figure:
     for order in sidebands:
         near = np.abs(energies - band_centres(reference, order)[0]) <= photon / 2
         strength = beats[reference_of(spectra)].amplitude * near
-        near &= strength >= 0.03 * strength.max(initial=0)
+        near &= strength >= _FAINTEST * strength.max(initial=0)
         rainbow[band_name(order)] = aligned(
             {method: beat.phase_rad[near] for method, beat in beats.items()}
         )
         axes_ev.append(energies[near])
         if rows == 2:
-            signals = {method: band_yield(each, order)[0] for method, each in spectra.items()}
-            plain = signals[reference_of(spectra)]
-            hidden = np.where(
-                np.abs(delays - np.average(delays, weights=plain)) > _reach(delays, plain),
-                np.nan,
-                0,
-            )
+            along = {
+                m: local_beat(delays, band_yield(s, order)[0], photon) for m, s in spectra.items()
+            }
+            size = np.abs(along[reference_of(spectra)])
+            hidden = np.where(size >= _FAINTEST * size.max(), 0, np.nan)
             local[band_name(order)] = aligned(
-                {m: local_phase(delays, s, photon) + hidden for m, s in signals.items()}
+                {m: np.angle(beat) + hidden for m, beat in along.items()}
             )
     legend_below(
         figure, compared(parts[0], rainbow, axes_ev, (ENERGY, "Rainbow phase (rad)"), "rad")[0]
@@ -75,17 +75,17 @@ def phases_figure(spectra: Spectra) -> Figure:
     return figure
 
 
-def _reach(delays: Floats, signal: Floats) -> float:
-    """How far from the middle of the signal a local phase means something."""
-    return float(2.5 * np.sqrt(np.cov(delays, aweights=signal)))
-
-
 def _apparent(spectra: Spectra, sidebands: list[int], fixed: str) -> Figure:
     base = sidebands[0]
-    orders = [*sidebands[:0:-1], base + 1]
+    # A harmonic beats in third order, which exact second order lacks.
+    orders = sidebands[:0:-1] + [base + 1] * (set(spectra) != {"perturbative"})
     columns = {
         f"{band_name(order)} − {band_name(base)}": aligned(
-            {m: apparent_phase(s, order, base) for m, s in spectra.items()}
+            {
+                m: apparent_phase(s, order, base)
+                for m, s in spectra.items()
+                if order % 2 == 0 or m != "perturbative"
+            }
         )
         for order in orders
     }

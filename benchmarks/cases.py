@@ -1,0 +1,119 @@
+"""What the benchmarks time: helium at the paper's pulses, on 1000 electron energies."""
+
+import resource
+import time
+import timeit
+from pathlib import Path
+
+import numpy as np
+from scipy.special import wofz
+
+import attofano
+from attofano.atom.basis import Atom
+from attofano.atom.build import build_structure
+from attofano.config.scan import Scan
+from attofano.config.tdse import TdseSettings, plan_scan
+from attofano.pipeline.fingerprint import code_hash
+from attofano.pipeline.work import structure_name
+from attofano.scans.model import model_scan
+from attofano.scans.tdse import make_backend, runs_of, solve_scan
+from attofano.storage.structure import load_structure, save_structure
+
+SETTINGS = {
+    "default": TdseSettings(),
+    # Plain propagation in the eigenbasis of a box that holds the electron.
+    "dense": TdseSettings(
+        absorber=False, box_bohr=2600, excited_box_bohr=150, max_l=2, energy_cut_au=1, step_au=0.5
+    ),
+}
+
+
+def with_peak_memory(case, *arguments, **keys):
+    return case(*arguments, **keys) | {
+        "peak_gb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
+    }
+
+
+def scan_of(delays, fwhm_fs=6):
+    return Scan(
+        pump={
+            "kind": "train",
+            "photon_energy_ev": 57,
+            "burst_fwhm_fs": 0.25,
+            "fwhm_fs": fwhm_fs,
+            "intensity_w_cm2": 5e9,
+        },
+        probe={"kind": "gaussian", "fwhm_fs": fwhm_fs, "intensity_w_cm2": 1e10},
+        ir_photon_energy_ev=1.467,
+        delay_fs=np.linspace(8.4, -4.2, delays),
+        electron_energy_ev=np.linspace(30, 38.5, 1000),
+    )
+
+
+def planned(name, scan):
+    plan = plan_scan(Atom(2, 2), SETTINGS[name], scan)
+    code = code_hash("attofano.atom.build")[:8]
+    return plan, Path("results/benchmarks", f"{structure_name(plan)}-{code}.h5")
+
+
+def machine():
+    rng = np.random.default_rng(0)
+    matrix, points = (
+        rng.normal(size=(2500, 2500)),
+        rng.normal(0, 3, 10**6) + 1j * rng.uniform(0, 3, 10**6),
+    )
+    return {
+        "gflops": 2
+        * 2500**3
+        / 1e9
+        / min(timeit.repeat(lambda: matrix @ matrix, number=1, repeat=3)),
+        "wofz": min(timeit.repeat(lambda: wofz(points), number=1, repeat=3)) / 1e6,
+    }
+
+
+def structure(name):
+    (plan, path), started = planned(name, scan_of(44)), time.perf_counter()
+    if not path.exists():
+        save_structure(build_structure(plan.atom, plan.basis), path)
+    return {"seconds": round(time.perf_counter() - started, 1)}
+
+
+class Counting:
+    """A backend that counts the floating-point operations of its products."""
+
+    rank, ranks = 0, 1
+
+    def __init__(self, backend):
+        self.backend, self.gatherer, self.flops = backend, backend.gatherer, 0
+
+    def operator(self, blocks, rows, shape):
+        product = self.backend.operator(blocks, rows, shape)
+        flops = 4 * shape[1] * sum(len(block.rows) * len(block.columns) for block in blocks)
+
+        def counted(states):
+            self.flops += flops
+            return product(states)
+
+        return counted
+
+
+def tdse(name, delays, fwhm_fs=6, backend="petsc"):
+    """Time everything from the structure file to the spectra."""
+    scan, counting = scan_of(delays, fwhm_fs), Counting(make_backend(backend))
+    (plan, path), started = planned(name, scan), time.perf_counter()
+    spectra = solve_scan(load_structure(path), plan, scan, counting, 44)
+    seconds = time.perf_counter() - started
+    return {
+        "per_run": seconds / delays,
+        "gflops": counting.flops / seconds / 1e9,
+        "duration": np.mean([run.duration() for run in runs_of(scan)]),
+        "sidebands": np.array([attofano.band_yield(spectra, order) for order in (38, 40, 42)]),
+    }
+
+
+def model(form, delays, repeats=3):
+    atom, scan = attofano.load_parameters("helium").of(form), scan_of(delays)
+    seconds = timeit.repeat(
+        lambda: model_scan(atom, form, scan, amplitudes=False), number=1, repeat=repeats
+    )
+    return {"per_run": min(seconds) / delays}
