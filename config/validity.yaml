@@ -17,4 +17,8 @@ scans:
   fwhm_3: {<<: *scan, pump: {<<: *train, fwhm_fs: 3}, probe: {<<: *probe, fwhm_fs: 3}}
   fwhm_12: {<<: *scan, pump: {<<: *train, fwhm_fs: 12}, probe: {<<: *probe, fwhm_fs: 12}}
   fwhm_30: {<<: *scan, pump: {<<: *train, fwhm_fs: 30}, probe: {<<: *probe, fwhm_fs: 30}}
+  fwhm_60:
+    <<: *scan
+    pump: {<<: *train, fwhm_fs: 60}
+    probe: {<<: *probe, fwhm_fs: 60, intensity_w_cm2: [1.0e+9, 1.0e+10, 3.0e+10, 1.0e+11]}
   strongest: {<<: *scan, probe: {<<: *probe, intensity_w_cm2: 1.0e+12}, methods: [tdse]}

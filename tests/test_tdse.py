@@ -144,3 +144,20 @@ def test_second_order_through_a_bound_state():
         attofano.simulate(scan, method, atom="hydrogen") for method in ("tdse", "perturbative")
     )
     assert distance(tdse.amplitudes[:3:2], theory.amplitudes[::2]) < 5e-3
+
+
+def test_the_ir_raises_the_threshold_by_the_ponderomotive_energy(helium):
+    """The shift is what is left of three large ones: of the atom, of the ion and of the electron."""
+    scan = {
+        "pump": {"kind": "gaussian", "photon_energy_ev": 50, "fwhm_fs": 5, "intensity_w_cm2": 1e9},
+        "probe": {"kind": "gaussian", "fwhm_fs": 15, "intensity_w_cm2": [1e6, 3e10]},
+        "ir_photon_energy_ev": 1.55,
+        "electron_energy_ev": {"start": 24.6, "stop": 26.2, "step": 0.01},
+    }
+    scan = Scan(**scan)
+    plan = plan_scan(helium.atom, TdseSettings(max_l=3), scan)
+    spectra = solve_scan(helium, plan, scan, NumpyBackend())
+    weights = np.abs(spectra.amplitudes[1, :, 0, 0]) ** 2
+    centres = weights @ spectra.electron_energy_ev / weights.sum(axis=1)
+    ponderomotive_ev = 9.337e-14 * 3e10 * 0.8**2 / np.hypot(1, 5 / 15)  # averaged over the pump
+    assert centres[0] - centres[1] == pytest.approx(ponderomotive_ev, rel=0.1)
