@@ -54,13 +54,14 @@ def kernels(term: Term, transfers: Floats, delays: Floats, tolerance: float) -> 
     result = np.zeros((len(transfers), term.size, len(delays)), dtype=np.complex128)
     for early, late in term.pairs:
         shifts = delays * early.delayed, delays * late.delayed
-        floor = tolerance * max(map(_peak, early.pulses)) * max(map(_peak, late.pulses))
-        for first in early.pulses:
-            for second in late.pulses:
-                if (peak := _peak(first) * _peak(second)) <= floor:
+        firsts, seconds = ([(p, _peak(p), p.spread) for p in each.pulses] for each in (early, late))
+        floor = tolerance * max(entry[1] for entry in firsts) * max(entry[1] for entry in seconds)
+        for first, first_peak, first_spread in firsts:
+            for second, second_peak, second_spread in seconds:
+                if (peak := first_peak * second_peak) <= floor:
                     continue
                 reach = math.sqrt(2 * math.log(peak / floor)) if floor else math.inf
-                reach *= math.hypot(first.spread, second.spread)
+                reach *= math.hypot(first_spread, second_spread)
                 centre = first.frequency + second.frequency
                 if centre + reach < transfers[0] or centre - reach > transfers[-1]:
                     continue

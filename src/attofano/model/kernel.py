@@ -8,6 +8,8 @@ from scipy.special import wofz
 from attofano.arrays import Complexes, Floats
 from attofano.pulses.gaussian import Gaussian
 
+_FAR = 500.0
+
 
 class Kernel:
     """K(Ep) = −i ∫dν F2(Ω − ν) F1(ν)/(Eg + ν − Ep + i0), and K0, the same with no pole.
@@ -46,10 +48,16 @@ class Kernel:
         """Return K for a pole at Ep = Eg + `excitation`.
 
         Below the real axis w overflows while e^L underflows, so there w(z) = 2 exp(−z²) − w(−z)
-        is used, with the exponents added first.
+        is used, with the exponents added first. A pole far outside the bandwidth takes the
+        asymptotic series of w, which is faster and good to 2e-9.
         """
         offset = self._photon - excitation
         argument = (self._duration * offset - 1j * self._delay / self._duration) / np.sqrt(2)
+        if ((self._duration * offset) ** 2).real.min(initial=np.inf) > _FAR:
+            inverse = 1 / argument
+            square = inverse * inverse
+            series = 1 + square * (0.5 + square * (0.75 + square * 1.875))
+            return np.asarray(self._overlap * inverse * series * (1j / np.sqrt(np.pi)))
         below = argument.imag < 0
         signs = np.where(below, -1.0, 1.0)
         result: Complexes = self._overlap * wofz(signs * argument) * signs
