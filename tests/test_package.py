@@ -120,3 +120,11 @@ def test_example_of_a_new_atom(root):
 def test_example_of_a_fit(root):
     estimates = runpy.run_path(str(root / "examples/fit.py"))["result"].estimates
     assert estimates["value"].iloc[:2].tolist() == pytest.approx([35.5637, 0.0374], abs=1e-3)
+
+
+def test_the_measurement_example_finds_its_resonance(tmp_path, command):
+    command(tmp_path, "init", "--example", "measurement")
+    command(tmp_path, "run")
+    found = pd.read_csv(tmp_path / "results/measurement/tables/helium.fit.csv")["value"]
+    assert found[:4].tolist() == pytest.approx([35.5637, 0.0374, -2.76, 0.05], rel=0.03)
+    assert found[0] == pytest.approx(35.5637, abs=1e-3)

@@ -1,15 +1,19 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import attofano
-from attofano.analysis.comparison import relative_l2
+from attofano.analysis.comparison import convergence_table, relative_l2
+from attofano.atom.basis import Atom
+from attofano.atom.build import build_structure
 from attofano.config.scan import Scan
 from attofano.config.tdse import TdseSettings, plan_scan
+from attofano.pipeline.convergence import tightened
 from attofano.scans.perturbative import perturb_scan
 from attofano.scans.tdse import make_backend, runs_of, solve_scan
-from attofano.tdse.backend import NumpyBackend
+from attofano.tdse.backend import NumpyBackend, local_parts, share
 from attofano.tdse.solver import Batch
 
 
@@ -147,7 +151,7 @@ def test_second_order_through_a_bound_state():
 
 
 def test_the_ir_raises_the_threshold_by_the_ponderomotive_energy(helium):
-    """The shift is what is left of three large ones: of the atom, of the ion and of the electron."""
+    """In the velocity gauge this is the difference between the shifts of atom and ion."""
     scan = {
         "pump": {"kind": "gaussian", "photon_energy_ev": 50, "fwhm_fs": 5, "intensity_w_cm2": 1e9},
         "probe": {"kind": "gaussian", "fwhm_fs": 15, "intensity_w_cm2": [1e6, 3e10]},
@@ -161,3 +165,31 @@ def test_the_ir_raises_the_threshold_by_the_ponderomotive_energy(helium):
     centres = weights @ spectra.electron_energy_ev / weights.sum(axis=1)
     ponderomotive_ev = 9.337e-14 * 3e10 * 0.8**2 / np.hypot(1, 5 / 15)  # averaged over the pump
     assert centres[0] - centres[1] == pytest.approx(ponderomotive_ev, rel=0.1)
+
+
+@pytest.mark.parametrize("ranks", [2, 3, 7])
+def test_ranks_hold_equal_shares_of_the_matrix_and_no_more(batch_of, ranks):
+    blocks = batch_of().system.coupling
+    held = [
+        sum(
+            matrix.size
+            for *_, matrix in local_parts(
+                blocks, share(blocks, SimpleNamespace(rank=rank, ranks=ranks))
+            )
+        )
+        for rank in range(ranks)
+    ]
+    assert sum(held) == sum(len(block.rows) * len(block.columns) for block in blocks)
+    assert max(held) < 1.05 * min(held)
+
+
+def test_tightening_each_setting_changes_little_but_something(hydrogen_scan):
+    del hydrogen_scan["figures"]
+    variants = tightened(Atom(1, 1), TdseSettings(), Scan(**hydrogen_scan), (0.0, 0.6))
+    spectra = {
+        name: solve_scan(build_structure(plan.atom, plan.basis), plan, scan, NumpyBackend())
+        for name, (plan, scan) in variants.items()
+    }
+    changes = convergence_table(spectra).set_index("setting")["sideband_change"]
+    assert changes.max() < 0.01
+    assert (changes[["step", "box", "max_l", "energy_cut"]] > 1e-9).all()

@@ -17,6 +17,16 @@ def axis_unit(name: str) -> str:
     return next((unit for suffix, unit in _UNITS.items() if name.endswith(suffix)), "1")
 
 
+def bin_edges(energies: Floats) -> Floats:
+    """Return the edges of the bins around ascending points, halfway between them."""
+    if len(energies) == 1:
+        return np.repeat(energies, 2)
+    middles = (energies[1:] + energies[:-1]) / 2
+    return np.concatenate(
+        [[2 * energies[0] - middles[0]], middles, [2 * energies[-1] - middles[-1]]]
+    )
+
+
 class Channel(NamedTuple):
     """A partial wave: the ion's state, the electron's ℓ and the total L (M = 0).
 

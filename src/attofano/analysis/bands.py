@@ -6,7 +6,7 @@ import numpy as np
 
 from attofano.arrays import Booleans, Floats
 from attofano.errors import InputError
-from attofano.spectra import Spectrogram
+from attofano.spectra import Spectrogram, bin_edges
 
 
 def band_name(order: int) -> str:
@@ -37,16 +37,6 @@ def band_mask(spectrogram: Spectrogram, order: int) -> Booleans:
     """Mark the points within ω_IR/2 of the centre, shape (IR photon energies, 1, energies)."""
     offsets = spectrogram.electron_energy_ev - band_centres(spectrogram, order)[:, None]
     return np.asarray(np.abs(offsets) <= spectrogram.ir_photon_energy_ev[:, None] / 2)[:, None]
-
-
-def bin_edges(energies: Floats) -> Floats:
-    """Return the edges of the bins around ascending points, halfway between them."""
-    if len(energies) == 1:
-        return np.repeat(energies, 2)
-    middles = (energies[1:] + energies[:-1]) / 2
-    return np.concatenate(
-        [[2 * energies[0] - middles[0]], middles, [2 * energies[-1] - middles[-1]]]
-    )
 
 
 def band_weights(

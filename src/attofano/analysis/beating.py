@@ -7,10 +7,10 @@ from numpy.polynomial.legendre import legvander
 from numpy.typing import ArrayLike
 from scipy.optimize import minimize_scalar
 
-from attofano.analysis.bands import bin_edges
 from attofano.analysis.covariance import covariance
 from attofano.arrays import Complexes, Floats
 from attofano.errors import InputError
+from attofano.spectra import bin_edges
 from attofano.units import HARTREE_EV, TIME_FS
 
 HBAR_EV_FS = HARTREE_EV * TIME_FS

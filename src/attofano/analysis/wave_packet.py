@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.integrate import cumulative_trapezoid
 
-from attofano.analysis.bands import bin_edges
 from attofano.analysis.beating import HBAR_EV_FS
 from attofano.arrays import Complexes, Floats
+from attofano.spectra import bin_edges
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 from scipy.special import xlogy
 
-from attofano.analysis.bands import bin_edges
 from attofano.arrays import Floats
 from attofano.config.fit import FitSettings
 from attofano.errors import InputError
@@ -16,7 +15,7 @@ from attofano.fitting.detector import Detector
 from attofano.fitting.problem import Experiment, bounds_of, starting_point
 from attofano.fitting.uncertainty import report
 from attofano.model.parameters import Parameters
-from attofano.spectra import Spectrogram
+from attofano.spectra import Spectrogram, bin_edges
 
 _STEP = 1e-6
 

@@ -29,9 +29,3 @@ class Bins(NamedTuple):
         lower, upper = self.lower[first], self.upper[last]
         energies = np.where(first == last, self.energies[first], (lower + upper) / 2)
         return Bins(energies, lower, upper, np.add.reduceat(self.counts, first, axis=1))
-
-
-def edges(centres: Floats) -> Floats:
-    """Return the n + 1 edges midway between n ≥ 2 centres, with symmetric bins at the ends."""
-    middles = (centres[1:] + centres[:-1]) / 2
-    return np.concatenate([[2 * centres[0] - middles[0]], middles, [2 * centres[-1] - middles[-1]]])

@@ -9,12 +9,12 @@ from attofano.arrays import Floats
 from attofano.config.source import Source, TimeOfFlight
 from attofano.errors import InputError
 from attofano.readers import files
-from attofano.readers.bins import Bins, edges
+from attofano.readers.bins import Bins
 from attofano.readers.datasets import check_datasets, read_datasets
 from attofano.readers.flight import Calibration, fit_comb
 from attofano.readers.grid import Grid, from_matrix, from_points
 from attofano.readers.table import Table, parse_table
-from attofano.spectra import Spectrogram
+from attofano.spectra import Spectrogram, bin_edges
 
 _CHECKED_IN_FULL = 4 * files.MEGABYTE
 
@@ -30,11 +30,11 @@ def read_measurement(source: Source) -> Spectrogram:
         raise InputError(f"{source.file}: the axis has one value; check layout or columns")
     counts = grid.signal - source.background
     if source.signal == "density":
-        counts *= np.diff(edges(grid.axis))
+        counts *= np.diff(bin_edges(grid.axis))
     if source.time_of_flight:
         bins, calibration = _from_flight(source, source.time_of_flight, grid.axis, counts)
     else:
-        bounds = edges(grid.axis)
+        bounds = bin_edges(grid.axis)
         bins, calibration = Bins(grid.axis, bounds[:-1], bounds[1:], counts), None
     bins = _selected(bins, source)
     delays = (grid.delays - source.delay_zero) * source.delay_unit_fs()
@@ -124,7 +124,7 @@ def _from_flight(
 ) -> tuple[Bins, dict[str, Any]]:
     """Map each bin's edges to energy, which applies the Jacobian, dropping bins up to t0."""
     times = axis * flight.unit_ns()
-    bounds = edges(times)
+    bounds = bin_edges(times)
     record: dict[str, Any] = {"residual_ev": None}
     if flight.peaks_ns:
         try:
