@@ -74,6 +74,23 @@ def test_new_delays_alone_are_computed_and_stray_files_are_not_trusted(
     assert_right(tmp_path, study)
 
 
+def test_a_serial_job_starts_inside_a_slurm_step(study, tmp_path, environment, petsc):
+    (tmp_path / "study.yaml").write_text(yaml.safe_dump(study))
+    step = {
+        "SLURM_JOBID": "1",
+        "SLURM_STEP_ID": "0",
+        "SLURM_STEPID": "0",
+        "SLURM_NODELIST": "localhost",
+    }
+    subprocess.run(
+        [sys.executable, "-m", "attofano", "run", "--", SPECTRUM],
+        cwd=tmp_path,
+        env=environment | step,
+        check=True,
+    )
+    assert "PetscBackend on 1 rank" in log(tmp_path)
+
+
 def test_a_write_that_fails_is_reported_and_spares_earlier_results(study, tmp_path, command):
     command(tmp_path, "run", study=study)
     before = (tmp_path / SPECTRUM).read_bytes()

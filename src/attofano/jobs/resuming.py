@@ -1,6 +1,7 @@
 """Propagating only the runs that are not yet known, and surviving a kill."""
 
 import logging
+import os
 import time
 from collections.abc import Sequence
 from pathlib import Path
@@ -39,6 +40,10 @@ class Resuming:
 
     def __init__(self, structure: Structure, plan: Plan, machine: Machine, cache: Path) -> None:
         self._structure, self._plan, self._machine, self._cache = structure, plan, machine, cache
+        if machine.ranks == 1:
+            # SLURM runs even a serial job under srun, and MPI would then look for other ranks.
+            for name in [name for name in os.environ if name.startswith(("SLURM_", "PMI"))]:
+                del os.environ[name]
         self.backend = make_backend(machine.backend)
         log.info("%s on %d rank(s)", type(self.backend).__name__, self.backend.ranks)
         if self.backend.ranks != machine.ranks:
