@@ -45,6 +45,12 @@ def test_init_check_and_plot(tmp_path, monkeypatch, capsys, root):
     assert (tmp_path / "results/own_atom/figures/delay.preview.png").exists()
 
 
+def test_a_study_in_utf16_is_refused_by_name(tmp_path, capsys):
+    (tmp_path / "a.yaml").write_text("name: a", encoding="utf-16")
+    assert main(["check", str(tmp_path / "a.yaml")]) == 2
+    assert "a.yaml: this is UTF-16 text; save it as UTF-8" in capsys.readouterr().err
+
+
 def test_snakemake_stops_on_bad_input_with_one_line(paper_scan, tmp_path, command):
     paper_scan["pump"]["fwhm_fs"] = -6
     output = command(tmp_path, "run", study={"name": "a", "scans": {"b": paper_scan}}, status=2)

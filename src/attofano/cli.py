@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from attofano import __version__
+from attofano.config.base import read_study
 from attofano.errors import InputError
 from attofano.pipeline.bundle import bundle, snakefile
 
@@ -40,10 +41,9 @@ def _init(study: Path, example: str) -> None:
 
 
 def _resolved(study: Path) -> "Work":
-    from attofano.config.base import read_yaml
     from attofano.pipeline.session import resolve
 
-    return resolve(read_yaml(study), [study])
+    return resolve(read_study(study), [study])
 
 
 def _check(study: Path) -> None:
@@ -99,9 +99,8 @@ def _run(arguments: list[str]) -> None:
     study, flags = Path(arguments[0] if given else "study.yaml"), arguments[given:]
     if any(flag.startswith("--configfile") for flag in flags):
         raise InputError("--configfile: name the study first instead: attofano run study.yaml")
-    from attofano.config.base import read_yaml
 
-    read_yaml(study)
+    read_study(study)
     profiles = bundle() / "workflow" / "profiles"
     flags = [
         str(profiles / flag) if before == "--profile" and flag == "slurm" else flag

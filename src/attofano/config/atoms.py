@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Discriminator, Field, Tag
+from pydantic import AfterValidator, Discriminator, Field, Tag
 
 from attofano.atom.basis import Atom
 from attofano.config.base import Name
@@ -23,7 +23,7 @@ class Ion(Section):
 
 
 AtomChoice = Annotated[
-    Annotated[Name, Tag("name")] | Annotated[Ion, Tag("ion")],
+    Annotated[Name, AfterValidator(str.lower), Tag("name")] | Annotated[Ion, Tag("ion")],
     Discriminator(lambda data: "ion" if isinstance(data, dict | Ion) else "name"),
 ]
 

@@ -1,5 +1,6 @@
 """Reading a study file: names, users' files, and one-line error messages."""
 
+import codecs
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -103,4 +104,12 @@ def read_yaml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: not UTF-8 text; save it as UTF-8") from None
     if not isinstance(data, dict):
         raise InputError(f"{path}: expected lines of the form 'key: value'")
+    return data
+
+
+def read_study(path: Path) -> dict[str, Any]:
+    """Read a file that Snakemake reads too, which it can in UTF-8 only."""
+    data = read_yaml(path)
+    if path.read_bytes().startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        raise InputError(f"{path}: this is UTF-16 text; save it as UTF-8")
     return data

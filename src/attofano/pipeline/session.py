@@ -1,6 +1,7 @@
 """Loading a study, and guarding its results while Snakemake runs."""
 
 import fcntl
+import shutil
 import sys
 import time
 from collections.abc import Iterator, Mapping, Sequence
@@ -105,6 +106,8 @@ class Session:
                 for line in log.read_text(encoding="utf-8", errors="replace").splitlines():
                     if line.startswith("error: "):
                         print(f"{line} (see {log})", file=sys.stderr)
+        if shutil.disk_usage(self.layout.root).free < 2**20:  # then not even a log was written
+            print(f"error: the disk that holds {self.layout.root} is full", file=sys.stderr)
 
 
 def _stop(message: str) -> NoReturn:
