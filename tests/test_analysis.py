@@ -48,6 +48,10 @@ def test_error_bars_match_the_scatter_under_poisson_noise():
     assert beat.amplitude_error.mean() == pytest.approx(beat.amplitude.std(), rel=0.05)
 
 
+def test_an_empty_bin_has_no_phase():
+    assert attofano.fit_beating(np.arange(9) / 5, np.zeros(9), PHOTON).phase_error_rad == np.inf
+
+
 def test_delays_that_cannot_show_a_beat_are_refused():
     with pytest.raises(attofano.InputError, match="delay_fs"):
         attofano.fit_beating(np.arange(9) * np.pi / OMEGA, np.ones(9), PHOTON)

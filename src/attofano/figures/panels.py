@@ -12,7 +12,7 @@ from matplotlib.figure import FigureBase
 
 from attofano.analysis.bands import band_mask, orders_within
 from attofano.arrays import Floats
-from attofano.figures.style import DIVERGING, METHOD_LABELS, SEQUENTIAL, line_style
+from attofano.figures.style import DIVERGING, SEQUENTIAL, line_style
 from attofano.spectra import Spectrogram, axis_unit
 
 Spectra = Mapping[str, Spectrogram]
@@ -135,8 +135,5 @@ def compared(
             axes[1].axhline(0, color="0.65", linewidth=0.8, zorder=0)
     grid[0, 0].set_ylabel(labels[1])
     if several:
-        reference = reference_of(next(iter(columns.values())))
-        grid[1, 0].set_ylabel(
-            f"Less {METHOD_LABELS[reference]}\n({'% of peak' if unit is None else unit})"
-        )
+        grid[1, 0].set_ylabel(f"Residual\n({'% of peak' if unit is None else unit})")
     return list(grid[0])
