@@ -26,10 +26,10 @@ install_python_packages() {
     say "installing the pinned Python packages into .venv (about 1 minute)"
     if [[ $(cat "$venv/made" 2>/dev/null) != "$root" ]]; then  # half made, or moved
         "$base" -m venv --clear "$venv"
-        echo "$root" >"$venv/made"
     fi
     "$python" -m pip install --quiet --requirement "$root/requirements.txt"
     "$python" -m pip install --quiet --no-deps --no-build-isolation --editable "$root"
+    echo "$root" >"$venv/made"
 }
 
 link_existing_petsc() {

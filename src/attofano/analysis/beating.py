@@ -77,7 +77,7 @@ def fit_beating(
     errors = [np.sqrt(np.sum(variances * direction**2, axis=0)) for direction in (along, across)]
     results = (
         phase,
-        errors[1] / np.maximum(amplitude, 1e-300),
+        np.divide(errors[1], amplitude, np.full_like(amplitude, np.inf), where=amplitude > 0),
         amplitude,
         errors[0],
         coefficients[2],
