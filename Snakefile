@@ -24,20 +24,20 @@ rule all:
 
 
 rule preview:
+    """The pulses and the estimated cost of each scan, with nothing computed."""
     input:
         [f"{ROOT}/figures/{scan}.preview.png" for scan in work.scans],
-    """The pulses and the estimated cost of each scan, with nothing computed."""
     localrule: True
 
 
 rule publish:
+    """Refresh results/published from this study."""
     input:
         sources=list(layout.published()),
     output:
         copies=list(layout.published().values()),
     log:
         f"{ROOT}/logs/publish.log",
-    """Refresh results/published from this study."""
     localrule: True
     threads: 1
     resources:

@@ -21,6 +21,7 @@ if work.calibration:
             JOB
 
     rule calibrate:
+        """Fit both forms of the model."""
         input:
             runs=layout.calibration_runs,
         output:
@@ -33,7 +34,6 @@ if work.calibration:
             residuals=table("calibration_residuals"),
         log:
             ROOT + "/logs/calibrate.log",
-        """Fit both forms of the model."""
         localrule: True
         threads: 1
         resources:
@@ -45,6 +45,7 @@ if work.calibration:
             JOB
 
     rule calibration_figure:
+        """The model on top of its own runs."""
         input:
             runs=layout.calibration_runs,
             parameters=layout.own_parameters,
@@ -52,7 +53,6 @@ if work.calibration:
             **figure("calibration", "Calibration"),
         log:
             ROOT + "/logs/calibration_figure.log",
-        """The model on top of its own runs."""
         localrule: True
         threads: 1
         resources:
@@ -69,13 +69,13 @@ if work.calibration:
 if layout.shipped():
 
     rule copy_parameters:
+        """The shipped parameters, as a file to edit and feed back."""
         input:
             shipped=str(layout.shipped()),
         output:
             parameters=layout.own_parameters,
         log:
             ROOT + "/logs/copy_parameters.log",
-        """The shipped parameters, as a file to edit and feed back."""
         localrule: True
         threads: 1
         resources:

@@ -2,6 +2,7 @@
 
 
 rule scan_figure:
+    """One view of a scan, with all its methods."""
     input:
         spectra=lambda w: layout.spectra(w.name),
     output:
@@ -10,7 +11,6 @@ rule scan_figure:
         ROOT + "/logs/{name}.{kind}.figure.log",
     wildcard_constraints:
         kind="spectrogram|frequency|phases|yields|angular|wave_packet",
-    """One view of a scan, with all its methods."""
     localrule: True
     threads: 1
     resources:
@@ -23,13 +23,13 @@ rule scan_figure:
 
 
 rule preview_figure:
+    """The pulses of a scan."""
     input:
         pulse_files=pulse_files,
     output:
         **figure("{name}.preview", "Scan {name}", "preview"),
     log:
         ROOT + "/logs/{name}.preview.figure.log",
-    """The pulses of a scan."""
     localrule: True
     threads: 1
     resources:
@@ -42,13 +42,13 @@ rule preview_figure:
 
 
 rule cross_section_figure:
+    """Both gauges."""
     input:
         table=ROOT + "/tables/cross_section.csv",
     output:
         **figure("cross_section", "Atom"),
     log:
         ROOT + "/logs/cross_section_figure.log",
-    """Both gauges."""
     localrule: True
     threads: 1
     resources:
@@ -61,13 +61,13 @@ rule cross_section_figure:
 
 
 rule validity_figure:
+    """The error of each cheap method over intensity and duration."""
     input:
         table=ROOT + "/tables/validity.csv",
     output:
         **figure("validity", "Validity"),
     log:
         ROOT + "/logs/validity_figure.log",
-    """The error of each cheap method over intensity and duration."""
     localrule: True
     threads: 1
     resources:

@@ -2,13 +2,13 @@
 
 
 rule read_measurement:
+    """From the lab's file to counts per eV."""
     input:
         file=lambda w: str(study.measurements[w.name].file),
     output:
         spectrogram=ROOT + "/spectra/{name}.measured.h5",
     log:
         ROOT + "/logs/{name}.measured.log",
-    """From the lab's file to counts per eV."""
     localrule: True
     threads: 1
     resources:
@@ -21,6 +21,7 @@ rule read_measurement:
 
 
 rule measured_phases:
+    """Sideband and rainbow phases."""
     input:
         spectrogram=ROOT + "/spectra/{name}.measured.h5",
     output:
@@ -28,7 +29,6 @@ rule measured_phases:
         rainbow=table("{name}.rainbow", "rainbow"),
     log:
         ROOT + "/logs/{name}.phases.log",
-    """Sideband and rainbow phases."""
     localrule: True
     threads: 1
     resources:
@@ -43,6 +43,7 @@ rule measured_phases:
 
 
 rule measured_figure:
+    """The measurement with its phases."""
     input:
         data=ROOT + "/spectra/{name}.measured.h5",
         phases=ROOT + "/tables/{name}.phases.csv",
@@ -51,7 +52,6 @@ rule measured_figure:
         **figure("{name}.measured", "Measurements", "measured"),
     log:
         ROOT + "/logs/{name}.measured.figure.log",
-    """The measurement with its phases."""
     localrule: True
     threads: 1
     resources:
@@ -88,6 +88,7 @@ rule fit:
 
 
 rule fit_figure:
+    """Data, fit and residual."""
     input:
         data=ROOT + "/spectra/{name}.measured.h5",
         fitted=ROOT + "/spectra/{name}.fit.h5",
@@ -95,7 +96,6 @@ rule fit_figure:
         **figure("{name}.fit", "Measurements", "fit"),
     log:
         ROOT + "/logs/{name}.fit.figure.log",
-    """Data, fit and residual."""
     localrule: True
     threads: 1
     resources:

@@ -4,13 +4,13 @@
 if study.paper:
 
     rule analytic_figure:
+        """A figure of the paper that needs no run."""
         output:
             **figure("{name}", "Paper", "analytic"),
         log:
             ROOT + "/logs/{name}_figure.log",
         wildcard_constraints:
             name="|".join(PAPER_FIGURES),
-        """A figure of the paper that needs no run."""
         localrule: True
         threads: 1
         resources:
@@ -22,6 +22,7 @@ if study.paper:
             JOB
 
     rule level_figure:
+        """Helium's level scheme."""
         input:
             bound_states=ROOT + "/tables/bound_states.csv",
             resonances=ROOT + "/tables/resonances.csv",
@@ -29,7 +30,6 @@ if study.paper:
             **figure("levels", "Paper"),
         log:
             ROOT + "/logs/level_figure.log",
-        """Helium's level scheme."""
         localrule: True
         threads: 1
         resources:
@@ -41,13 +41,13 @@ if study.paper:
             JOB
 
     rule hydrogen_figure:
+        """Hydrogen by the TDSE and the model."""
         input:
             spectra=layout.spectra("hydrogen_single", "hydrogen_train"),
         output:
             **figure("hydrogen", "Paper"),
         log:
             ROOT + "/logs/hydrogen_figure.log",
-        """Hydrogen by the TDSE and the model."""
         localrule: True
         threads: 1
         resources:
@@ -59,6 +59,7 @@ if study.paper:
             JOB
 
     rule claims_table:
+        """Every number in the paper, beside ours."""
         input:
             structure=layout.structure(work.calibration),
             parameters=layout.own_parameters,
@@ -67,7 +68,6 @@ if study.paper:
             table=table("claims"),
         log:
             ROOT + "/logs/claims_table.log",
-        """Every number in the paper, beside ours."""
         localrule: True
         threads: 1
         resources:

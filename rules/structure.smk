@@ -20,6 +20,7 @@ rule structure:
 if layout.atom_plan:
 
     rule atom_tables:
+        """Levels, resonances and the cross section."""
         input:
             structure=layout.structure(layout.atom_plan),
         output:
@@ -28,7 +29,6 @@ if layout.atom_plan:
             cross_section=table("cross_section"),
         log:
             ROOT + "/logs/atom_tables.log",
-        """Levels, resonances and the cross section."""
         localrule: True
         threads: 1
         resources:

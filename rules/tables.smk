@@ -2,13 +2,13 @@
 
 
 rule agreement_table:
+    """Each method against the TDSE, band by band."""
     input:
         spectra=layout.spectra(*layout.compared()),
     output:
         table=table("agreement"),
     log:
         ROOT + "/logs/agreement_table.log",
-    """Each method against the TDSE, band by band."""
     localrule: True
     threads: 1
     resources:
@@ -21,13 +21,13 @@ rule agreement_table:
 
 
 rule bands_table:
+    """Yield, phase and beating frequency of each band."""
     input:
         spectra=layout.spectra(*work.scans),
     output:
         table=table("bands"),
     log:
         ROOT + "/logs/bands_table.log",
-    """Yield, phase and beating frequency of each band."""
     localrule: True
     threads: 1
     resources:
@@ -40,13 +40,13 @@ rule bands_table:
 
 
 rule validity_table:
+    """The agreement at each IR intensity."""
     input:
         spectra=layout.spectra(*layout.over_intensity()),
     output:
         table=table("validity"),
     log:
         ROOT + "/logs/validity_table.log",
-    """The agreement at each IR intensity."""
     localrule: True
     threads: 1
     resources:
@@ -59,13 +59,13 @@ rule validity_table:
 
 
 rule convergence_table:
+    """How far the yields move when each setting is tightened."""
     input:
         spectra=list(layout.variants().values()),
     output:
         table=table("convergence"),
     log:
         ROOT + "/logs/convergence_table.log",
-    """How far the yields move when each setting is tightened."""
     localrule: True
     threads: 1
     resources:

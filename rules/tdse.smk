@@ -52,6 +52,7 @@ rule collect:
 
 
 rule collect_variant:
+    """Join the runs of one tightened setting."""
     input:
         structure=lambda w: layout.structure(work.propagations[f"convergence.{w.name}"].plan),
         parts=lambda w: layout.parts(f"convergence.{w.name}"),
@@ -59,7 +60,6 @@ rule collect_variant:
         spectrogram=ROOT + "/convergence/{name}.h5",
     log:
         ROOT + "/logs/convergence.{name}.collect.log",
-    """Join the runs of one tightened setting."""
     localrule: True
     threads: 1
     resources:
