@@ -91,6 +91,14 @@ def test_a_serial_job_starts_inside_a_slurm_step(study, tmp_path, environment, p
     assert "PetscBackend on 1 rank" in log(tmp_path)
 
 
+def test_a_failure_on_one_rank_ends_them_all(study, tmp_path, command, petsc):
+    (tmp_path / "results/h/cache").mkdir(parents=True)
+    (tmp_path / "results/h/cache/checkpoints").touch()  # so the first rank cannot write there
+    study["execution"] = {"ranks": 2, "checkpoint_s": 1e-6}
+    output = command(tmp_path, "run", "--", SPECTRUM, study=study, status=1, timeout=300)
+    assert "error: cannot write results/h/cache/checkpoints/" in output
+
+
 def test_a_write_that_fails_is_reported_and_spares_earlier_results(study, tmp_path, command):
     command(tmp_path, "run", study=study)
     before = (tmp_path / SPECTRUM).read_bytes()

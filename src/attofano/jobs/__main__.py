@@ -48,4 +48,6 @@ def main(log_path: Path) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(Path(sys.argv[1])))
+    if main(Path(sys.argv[1])):
+        # An orderly exit would wait in MPI_Finalize for ranks that are waiting for this one.
+        os._exit(1)

@@ -1,8 +1,10 @@
 """A scan by the model."""
 
+import math
 from pathlib import Path
 
 from attofano.config.scan import Scan
+from attofano.jobs.progress import progress_bar
 from attofano.model.parameters import Form
 from attofano.scans.model import model_scan
 from attofano.storage.atomic import write_text
@@ -20,7 +22,9 @@ def evaluate(
     **_: object,
 ) -> None:
     atom = load_parameters(parameters).of(form)
-    save_spectrogram(model_scan(atom, form, scan, amplitudes=amplitudes), spectrogram, key=key)
+    with progress_bar(spectrogram.stem, math.prod(scan.shape())) as bar:
+        result = model_scan(atom, form, scan, amplitudes=amplitudes, advance=bar.update)
+    save_spectrogram(result, spectrogram, key=key)
 
 
 def copy_parameters(shipped: Path, parameters: Path) -> None:

@@ -1,6 +1,7 @@
 """A scan by the model, in the paper's form or the refined one."""
 
 import warnings
+from collections.abc import Callable
 
 import numpy as np
 
@@ -13,8 +14,18 @@ from attofano.spectra import Spectrogram
 from attofano.units import HARTREE_EV
 
 
-def model_scan(atom: ModelAtom, form: Form, scan: Scan, *, amplitudes: bool = True) -> Spectrogram:
-    """Evaluate the model, warning of anything outside the range in which it was checked."""
+def model_scan(
+    atom: ModelAtom,
+    form: Form,
+    scan: Scan,
+    *,
+    amplitudes: bool = True,
+    advance: Callable[[int], object] = lambda points: None,
+) -> Spectrogram:
+    """Evaluate the model, warning of anything outside the range in which it was checked.
+
+    `advance` is told of the points as they are finished.
+    """
     delays, energies, shape = scan.delays(), scan.energies(), scan.shape()
     channels = model_channels(atom)
     spectrum = np.empty(shape).reshape(-1, *shape[-2:])
@@ -30,6 +41,7 @@ def model_scan(atom: ModelAtom, form: Form, scan: Scan, *, amplitudes: bool = Tr
             spectrum[index][rows[:, None], columns] = np.sum(block.real**2 + block.imag**2, axis=0)
             if amplitudes:
                 waves[:, index, rows[:, None], columns] = block
+            advance(len(rows) * len(columns))
     for message in found.values():
         warnings.warn(message, ValidityWarning, stacklevel=2)
     return Spectrogram(

@@ -1,5 +1,7 @@
 """A scan in exact first and second order."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from attofano.atom.scattering import channels_of
@@ -11,14 +13,19 @@ from attofano.spectra import Spectrogram, from_amplitudes
 from attofano.tdse.perturbative import perturbative_amplitudes
 
 
-def perturb_scan(structure: Structure, plan: Plan, scan: Scan) -> Spectrogram:
+def perturb_scan(
+    structure: Structure, plan: Plan, scan: Scan, advance: Callable[[], object] = lambda: None
+) -> Spectrogram:
+    """`advance` is called as each pair of pulses is finished."""
     structure = structure.with_ground_energy(plan.numerics.ground_energy)
     channels = channels_of(structure, plan.numerics.ions, 2)
     delays, energies = scan.delays(), scan.energies()
-    amplitudes = [
-        perturbative_amplitudes(structure, channels, pump, probe, delays, energies)
-        for pump, probe in scan.pairs()
-    ]
+    amplitudes = []
+    for pump, probe in scan.pairs():
+        amplitudes.append(
+            perturbative_amplitudes(structure, channels, pump, probe, delays, energies)
+        )
+        advance()
     return from_amplitudes(
         scan.axes(),
         channels,
