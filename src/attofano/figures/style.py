@@ -13,8 +13,6 @@ PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 """Okabe and Ito's colours, which colour-blind readers can tell apart."""
 
 METHOD_COLOURS = {
-    "tdse": "#000000",
-    "measured": "#000000",
     "fit": PALETTE[1],
     "model": PALETTE[1],
     "refined": PALETTE[0],

@@ -64,10 +64,10 @@ class Resuming:
         )
         log.info("%d runs known, %d to compute", len(runs) - len(missing), len(missing))
         blocks = -(-len(missing) // self._machine.block)
+        # A checkpoint holds coefficients, so it belongs to these very eigenstates.
+        states = fingerprint([symmetry.coupling for symmetry in self._structure.symmetries])
         for number, block in enumerate(np.array_split(missing, blocks) if blocks else [], 1):
             batch = Batch(self._structure, self._plan.numerics, [runs[i] for i in block], energies)
-            # A checkpoint holds coefficients, so it belongs to these very eigenstates.
-            states = [np.asarray(symmetry.coupling) for symmetry in self._structure.symmetries]
             key = fingerprint([keys[index] for index in block], states)
             checkpoint = self._cache / "checkpoints" / f"{key}.h5"
             outcome = self._propagate(batch, checkpoint, f"{label} {number}/{blocks}")

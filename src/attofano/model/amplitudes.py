@@ -57,13 +57,10 @@ class Evaluation:
             self.terms += [term for lines in soft for term in orders.higher(hard, lines, order)]
         self.terms = [term for term in self.terms if term.pairs]
 
-    def amplitudes(
-        self, delays: Floats, energies: Floats, out: Complexes | None = None
-    ) -> Complexes:
+    def amplitudes(self, delays: Floats, energies: Floats) -> Complexes:
         """Return amplitudes of shape (channels, delays, energies), in atomic units."""
-        if out is None:
-            shape = len(model_channels(self._atom)), len(delays), len(energies)
-            out = np.empty(shape, dtype=np.complex128)
+        shape = len(model_channels(self._atom)), len(delays), len(energies)
+        out = np.empty(shape, dtype=np.complex128)
         for rows, columns, block in self.blocks(delays, energies):
             out[:, rows[:, None], columns] = block
         return out

@@ -128,14 +128,13 @@ class Work:
                 self.costs[f"{name}.perturbative"] = perturbative_cost(
                     plan, longest_run(scan), pairs, points, scan.shape()[-1]
                 )
-        for form in {"model", "refined"} & set(methods):
+        if forms := {"model", "refined"} & set(methods):
             inherited = study.parameters if atom == study.atom else "shipped"
             parameters = self.parameter_file(atom, given.parameters or inherited)
             self._checked(parameters)
             gaussians = max(1, len(next(scan.pairs()).probe.gaussians().pulses))
-            self.costs[f"{name}.{form}"] = model_cost(
-                pairs, points, gaussians, 4 * given.amplitudes
-            )
+            cost = model_cost(pairs, points, gaussians, 4 * given.amplitudes)
+            self.costs |= {f"{name}.{form}": cost for form in forms}
         self.scans[name] = ScanWork(scan, atom, methods, plan, parameters, given.amplitudes)
 
     def parameter_file(self, atom: str | Ion, choice: str | Path | None) -> Path | None:
