@@ -156,6 +156,17 @@ def test_a_large_scan_is_dealt_out_whole(study, tmp_path):
     assert 60 < task.job_cost.seconds <= 600
 
 
+def test_a_job_has_memory_for_its_open_second_channels(study, tmp_path):
+    scan = study["scans"]["a"]
+    scan["electron_energy_ev"] = {"start": 3, "stop": 38, "step": 0.01}
+    scan["delay_fs"] = {"start": 0, "stop": 9.99, "step": 0.01}
+    study["execution"] = {"job_minutes": 1e4}
+    task = resolved(study, tmp_path).propagations["a"]
+    assert (task.jobs, task.plan.numerics.ions) == (1, ("ground", "2s", "2p"))
+    # 15 partial waves for L up to 3, held run by run and again when they are joined.
+    assert task.job_cost.bytes > 2 * 16 * 15 * 1000 * 3501
+
+
 def test_every_shipped_study_is_valid(root):
     patterns = "config/*.yaml", "config/examples/*.yaml", "tests/data/stored/study_*.yaml"
     paths = [path for pattern in patterns for path in root.glob(pattern)]

@@ -61,13 +61,18 @@ def states(plan: Plan) -> float:
     return count
 
 
+def channel_count(plan: Plan) -> int:
+    """Bound the number of partial waves: one for each L, or four with N = 2 open."""
+    return (plan.numerics.max_total + 1) * (1 if len(plan.numerics.ions) == 1 else 4)
+
+
 def propagation_cost(
     plan: Plan, duration: float, energies: tuple[float, float, int], runs: int
 ) -> Cost:
     """Return the cost of one block of runs. `energies` is lowest, highest and count."""
     numerics, size = plan.numerics, states(plan)
     steps, totals = duration / numerics.step, numerics.max_total + 1
-    channels = totals * (1 if len(numerics.ions) == 1 else 4)
+    channels = channel_count(plan)
     width = plan.basis.box - (numerics.absorber_start or plan.basis.box)
     nodes = 8 + 0.3 * width * (math.sqrt(2 * energies[1]) - math.sqrt(2 * energies[0]))
     products = 2.5 + 0.2 * (totals - 4)

@@ -7,7 +7,7 @@ from attofano.config.axes import bounds
 from attofano.config.scan import Scan
 from attofano.config.study import Execution
 from attofano.config.tdse import Plan
-from attofano.pipeline.cost import Cost, propagation_cost
+from attofano.pipeline.cost import Cost, channel_count, propagation_cost
 from attofano.tdse.drive import Run
 from attofano.units import HARTREE_EV, TIME_FS
 
@@ -47,7 +47,7 @@ class Propagation:
         per_job = max(1, int(60 * (execution.job_minutes or _DEFAULT_JOB_MINUTES) / seconds))
         if execution.job_minutes is None:
             per_job = min(per_job, math.ceil(blocks / _DEFAULT_JOBS))
-        held = 3 * 16 * per_job * block * scan.shape()[-1] * (plan.numerics.max_total + 1)
+        held = 3 * 16 * per_job * block * scan.shape()[-1] * channel_count(plan)
         job_cost = Cost(per_job * seconds, cost(block).bytes + held)
         return Propagation(plan, scan, block, math.ceil(blocks / per_job), job_cost)
 

@@ -18,6 +18,7 @@ from attofano.pipeline.convergence import tightened
 from attofano.pipeline.cost import (
     Cost,
     calibration_cost,
+    channel_count,
     model_cost,
     output_bytes,
     perturbative_cost,
@@ -120,10 +121,7 @@ class Work:
             self._add_structure(plan)
             if "tdse" in methods:
                 self._add_propagation(name, plan, scan)
-                channels = (plan.numerics.max_total + 1) * (
-                    1 if len(plan.numerics.ions) == 1 else 4
-                )
-                self.costs[f"{name}.tdse"] = Cost(1, 2 * output_bytes(points, channels))
+                self.costs[f"{name}.tdse"] = Cost(1, 2 * output_bytes(points, channel_count(plan)))
             if "perturbative" in methods:
                 self.costs[f"{name}.perturbative"] = perturbative_cost(
                     plan, longest_run(scan), pairs, points, scan.shape()[-1]
