@@ -45,8 +45,8 @@ class Propagation:
         block = math.ceil(scan.runs() / blocks)
         seconds = cost(block).seconds / execution.ranks
         per_job = max(1, int(60 * (execution.job_minutes or _DEFAULT_JOB_MINUTES) / seconds))
-        if execution.job_minutes is None:
-            per_job = min(per_job, math.ceil(blocks / _DEFAULT_JOBS))
+        fewest_jobs = 1 if execution.job_minutes else _DEFAULT_JOBS
+        per_job = min(per_job, math.ceil(blocks / fewest_jobs))
         held = 3 * 16 * per_job * block * scan.shape()[-1] * channel_count(plan)
         job_cost = Cost(per_job * seconds, cost(block).bytes + held)
         return Propagation(plan, scan, block, math.ceil(blocks / per_job), job_cost)
