@@ -19,31 +19,34 @@ rule all:
     """Every spectrum, table and figure of the study."""
     default_target: True
     input:
-        targets,
+        study.targets(),
     localrule: True
 
 
 rule preview:
     """The pulses and the estimated cost of each scan, with nothing computed."""
     input:
-        [f"{ROOT}/figures/{scan}.preview.png" for scan in work.scans],
+        [job.outputs["png"] for job in study.of_rule("preview_figure")],
     localrule: True
+
+
+step = study.step("publish")
 
 
 rule publish:
     """Refresh results/published from this study."""
     input:
-        sources=list(layout.published()),
+        unpack(step.inputs),
     output:
-        copies=list(layout.published().values()),
+        **study.jobs["publish"].outputs,
     log:
-        f"{ROOT}/logs/publish.log",
+        step.log,
     localrule: True
-    threads: 1
+    conda:
+        ENVIRONMENT
     resources:
-        **SMALL,
+        **step.resources,
     params:
-        call=fixed("publish:copy"),
-        files=named_files,
+        **step.params,
     shell:
         JOB

@@ -9,15 +9,15 @@ import numpy as np
 from scipy.special import wofz
 
 import attofano
-from attofano.atom.basis import Atom
 from attofano.atom.build import build_structure
-from attofano.config.scan import Scan
-from attofano.config.tdse import TdseSettings, plan_scan
-from attofano.pipeline.fingerprint import code_hash
-from attofano.pipeline.work import structure_name
-from attofano.scans.model import model_scan
-from attofano.scans.tdse import make_backend, runs_of, solve_scan
+from attofano.config.tdse import TdseSettings
+from attofano.jobs.fingerprint import code_hash
+from attofano.methods.base import method_named
+from attofano.methods.tdse import Tdse
+from attofano.pipeline.study_plan import structure_name
+from attofano.scans.scan import Scan
 from attofano.storage.structure import load_structure, save_structure
+from attofano.tdse.choice import make_backend
 
 SETTINGS = {
     "default": TdseSettings(),
@@ -51,9 +51,9 @@ def scan_of(delays, fwhm_fs=6):
 
 
 def planned(name, scan):
-    plan = plan_scan(Atom(2, 2), SETTINGS[name], scan)
+    plan = Tdse.plan(scan, "helium", SETTINGS[name], amplitudes=True)
     code = code_hash("attofano.atom.build")[:8]
-    return plan, Path("results/benchmarks", f"{structure_name(plan)}-{code}.h5")
+    return plan, Path("results/benchmarks", f"{structure_name(plan.discretisation)}-{code}.h5")
 
 
 def machine():
@@ -74,7 +74,7 @@ def machine():
 def structure(name):
     (plan, path), started = planned(name, scan_of(44)), time.perf_counter()
     if not path.exists():
-        save_structure(build_structure(plan.atom, plan.basis), path)
+        save_structure(build_structure(plan.discretisation.atom, plan.discretisation.basis), path)
     return {"seconds": round(time.perf_counter() - started, 1)}
 
 
@@ -101,19 +101,17 @@ def tdse(name, delays, fwhm_fs=6, backend="petsc"):
     """Time everything from the structure file to the spectra."""
     scan, counting = scan_of(delays, fwhm_fs), Counting(make_backend(backend))
     (plan, path), started = planned(name, scan), time.perf_counter()
-    spectra = solve_scan(load_structure(path), plan, scan, counting, 44)
+    spectra = plan.solve(load_structure(path), lambda fraction: None, counting)
     seconds = time.perf_counter() - started
     return {
         "per_run": seconds / delays,
         "gflops": counting.flops / seconds / 1e9,
-        "duration": np.mean([run.duration() for run in runs_of(scan)]),
+        "duration": np.mean([run.duration() for run in plan.runs()]),
         "sidebands": np.array([attofano.band_yield(spectra, order) for order in (38, 40, 42)]),
     }
 
 
 def model(form, delays, repeats=3):
-    atom, scan = attofano.load_parameters("helium").of(form), scan_of(delays)
-    seconds = timeit.repeat(
-        lambda: model_scan(atom, form, scan, amplitudes=False), number=1, repeat=repeats
-    )
+    atom, plan = attofano.load_parameters("helium"), method_named(form)(scan_of(delays), False)
+    seconds = timeit.repeat(lambda: plan.run(atom), number=1, repeat=repeats)
     return {"per_run": min(seconds) / delays}

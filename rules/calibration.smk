@@ -1,87 +1,96 @@
-# The model's parameters.
+# The model's parameters. Much waits for them, so they come first.
 
 
-if work.calibration:
+if study.of_rule("calibration_runs"):
+    step = study.step("calibration_runs")
 
     rule calibration_runs:
         """The few TDSE runs that the calibration sees."""
         input:
-            structure=layout.structure(work.calibration),
+            unpack(step.inputs),
         output:
-            runs=layout.calibration_runs,
+            runs=paths.calibration_runs,
         log:
-            ROOT + "/logs/calibration_runs.log",
-        threads: 1
+            step.log,
+        priority: 1
+        conda:
+            ENVIRONMENT
         resources:
-            **estimated("calibration"),
+            **step.resources,
         params:
-            call=keyed(layout.calibration_runs),
-            files=named_files,
+            **step.params,
         shell:
             JOB
+
+
+if study.of_rule("calibrate"):
+    step = study.step("calibrate")
 
     rule calibrate:
         """Fit both forms of the model."""
         input:
-            runs=layout.calibration_runs,
+            unpack(step.inputs),
         output:
             parameters=report(
-                layout.own_parameters,
+                paths.parameters,
                 caption="../workflow/report/parameters.rst",
                 category="Calibration",
             ),
             estimates=table("calibration"),
             residuals=table("calibration_residuals"),
         log:
-            ROOT + "/logs/calibrate.log",
+            step.log,
+        priority: 1
         localrule: True
-        threads: 1
+        conda:
+            ENVIRONMENT
         resources:
-            **SMALL,
+            **step.resources,
         params:
-            call=fixed("calibration:fit", ir_photon_energy_ev=study.calibration.ir_photon_energy_ev),
-            files=named_files,
+            **step.params,
         shell:
             JOB
+
+
+if study.of_rule("calibration_figure"):
+    step = study.step("calibration_figure")
 
     rule calibration_figure:
         """The model on top of its own runs."""
         input:
-            runs=layout.calibration_runs,
-            parameters=layout.own_parameters,
+            unpack(step.inputs),
         output:
             **figure("calibration", "Calibration"),
         log:
-            ROOT + "/logs/calibration_figure.log",
+            step.log,
         localrule: True
-        threads: 1
+        conda:
+            ENVIRONMENT
         resources:
-            **SMALL,
+            **step.resources,
         params:
-            call=fixed(
-                "figures:calibration", ir_photon_energy_ev=study.calibration.ir_photon_energy_ev
-            ),
-            files=named_files,
+            **step.params,
         shell:
             JOB
 
 
-if layout.shipped():
+if study.of_rule("copy_parameters"):
+    step = study.step("copy_parameters")
 
     rule copy_parameters:
         """The shipped parameters, as a file to edit and feed back."""
         input:
-            shipped=str(layout.shipped()),
+            unpack(step.inputs),
         output:
-            parameters=layout.own_parameters,
+            parameters=paths.parameters,
         log:
-            ROOT + "/logs/copy_parameters.log",
+            step.log,
         localrule: True
-        threads: 1
+        conda:
+            ENVIRONMENT
         resources:
-            **SMALL,
+            **step.resources,
         params:
-            call=fixed("model:copy_parameters"),
-            files=named_files,
+            **step.params,
         shell:
             JOB

@@ -1,79 +1,91 @@
 # The figures of any study.
 
 
+step = study.step("{name}.{kind}.figure")
+
+
 rule scan_figure:
     """One view of a scan, with all its methods."""
     input:
-        spectra=lambda w: layout.spectra(w.name),
+        unpack(step.inputs),
     output:
         **figure("{name}.{kind}", "Scan {name}", "scan"),
     log:
-        ROOT + "/logs/{name}.{kind}.figure.log",
+        step.log,
     wildcard_constraints:
         kind="spectrogram|frequency|phases|yields|angular|wave_packet",
     localrule: True
-    threads: 1
+    conda:
+        ENVIRONMENT
     resources:
-        **SMALL,
+        **step.resources,
     params:
-        call=lambda w: job_calls.call("figures:of_scan", kind=w.kind),
-        files=named_files,
+        **step.params,
     shell:
         JOB
+
+
+step = study.step("{name}.preview.figure")
 
 
 rule preview_figure:
     """The pulses of a scan."""
     input:
-        pulse_files=pulse_files,
+        unpack(step.inputs),
     output:
         **figure("{name}.preview", "Scan {name}", "preview"),
     log:
-        ROOT + "/logs/{name}.preview.figure.log",
+        step.log,
     localrule: True
-    threads: 1
+    conda:
+        ENVIRONMENT
     resources:
-        **SMALL,
+        **step.resources,
     params:
-        call=lambda w: calls.preview(w.name),
-        files=named_files,
+        **step.params,
     shell:
         JOB
+
+
+step = study.step("cross_section_figure")
 
 
 rule cross_section_figure:
     """Both gauges."""
     input:
-        table=ROOT + "/tables/cross_section.csv",
+        unpack(step.inputs),
     output:
         **figure("cross_section", "Atom"),
     log:
-        ROOT + "/logs/cross_section_figure.log",
+        step.log,
     localrule: True
-    threads: 1
+    conda:
+        ENVIRONMENT
     resources:
-        **SMALL,
+        **step.resources,
     params:
-        call=fixed("figures:cross_section"),
-        files=named_files,
+        **step.params,
     shell:
         JOB
+
+
+step = study.step("validity_figure")
 
 
 rule validity_figure:
     """The error of each cheap method over intensity and duration."""
     input:
-        table=ROOT + "/tables/validity.csv",
+        unpack(step.inputs),
     output:
         **figure("validity", "Validity"),
     log:
-        ROOT + "/logs/validity_figure.log",
+        step.log,
     localrule: True
-    threads: 1
+    conda:
+        ENVIRONMENT
     resources:
-        **SMALL,
+        **step.resources,
     params:
-        call=fixed("figures:validity"),
-        files=named_files,
+        **step.params,
     shell:
         JOB

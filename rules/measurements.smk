@@ -1,107 +1,115 @@
 # Measured spectrograms: reading, phases and fits.
 
 
+step = study.step("{name}.measured")
+
+
 rule read_measurement:
     """From the lab's file to counts per eV."""
     input:
-        file=lambda w: str(study.measurements[w.name].file),
+        unpack(step.inputs),
     output:
-        spectrogram=ROOT + "/spectra/{name}.measured.h5",
+        spectrogram=paths.spectrogram("{name}.measured"),
     log:
-        ROOT + "/logs/{name}.measured.log",
+        step.log,
     localrule: True
-    threads: 1
+    conda:
+        ENVIRONMENT
     resources:
-        **SMALL,
+        **step.resources,
     params:
-        call=keyed(ROOT + "/spectra/{name}.measured.h5"),
-        files=named_files,
+        **step.params,
     shell:
         JOB
+
+
+step = study.step("{name}.phases")
 
 
 rule measured_phases:
     """Sideband and rainbow phases."""
     input:
-        spectrogram=ROOT + "/spectra/{name}.measured.h5",
+        unpack(step.inputs),
     output:
         phases=table("{name}.phases", "phases"),
         rainbow=table("{name}.rainbow", "rainbow"),
     log:
-        ROOT + "/logs/{name}.phases.log",
+        step.log,
     localrule: True
-    threads: 1
+    conda:
+        ENVIRONMENT
     resources:
-        **SMALL,
+        **step.resources,
     params:
-        call=lambda w: job_calls.call(
-            "measurement:analyse", name=w.name, analysis=study.measurements[w.name].analysis
-        ),
-        files=named_files,
+        **step.params,
     shell:
         JOB
+
+
+step = study.step("{name}.measured.figure")
 
 
 rule measured_figure:
     """The measurement with its phases."""
     input:
-        data=ROOT + "/spectra/{name}.measured.h5",
-        phases=ROOT + "/tables/{name}.phases.csv",
-        rainbow=ROOT + "/tables/{name}.rainbow.csv",
+        unpack(step.inputs),
     output:
         **figure("{name}.measured", "Measurements", "measured"),
     log:
-        ROOT + "/logs/{name}.measured.figure.log",
+        step.log,
     localrule: True
-    threads: 1
+    conda:
+        ENVIRONMENT
     resources:
-        **SMALL,
+        **step.resources,
     params:
-        call=fixed("figures:measured"),
-        files=named_files,
+        **step.params,
     shell:
         JOB
+
+
+step = study.step("{name}.fit")
 
 
 rule fit:
     """Fit the model to a measurement."""
     input:
-        data=ROOT + "/spectra/{name}.measured.h5",
-        parameters=layout.parameters(work.fit_parameters),
-        pulse_files=lambda w: [str(path) for path in study.measurements[w.name].fit.files()],
+        unpack(step.inputs),
     output:
-        spectrogram=ROOT + "/spectra/{name}.fit.h5",
+        spectrogram=paths.spectrogram("{name}.fit"),
         estimates=table("{name}.fit", "fit"),
         correlations=table("{name}.correlations", "correlations"),
-        fitted=ROOT + "/fits/{name}.parameters.yaml",
+        fitted=paths.fitted_parameters("{name}"),
     log:
-        ROOT + "/logs/{name}.fit.log",
-    threads: 1
+        step.log,
+    conda:
+        ENVIRONMENT
     resources:
-        mem_mb=4000,
+        mem_mb=step.resources["mem_mb"],
         runtime=120,
     params:
-        call=keyed(ROOT + "/spectra/{name}.fit.h5"),
-        files=named_files,
+        **step.params,
     shell:
         JOB
+
+
+step = study.step("{name}.fit.figure")
 
 
 rule fit_figure:
     """Data, fit and residual."""
     input:
-        data=ROOT + "/spectra/{name}.measured.h5",
-        fitted=ROOT + "/spectra/{name}.fit.h5",
+        unpack(step.inputs),
     output:
         **figure("{name}.fit", "Measurements", "fit"),
     log:
-        ROOT + "/logs/{name}.fit.figure.log",
+        step.log,
     localrule: True
-    threads: 1
+    conda:
+        ENVIRONMENT
     resources:
-        **SMALL,
+        **step.resources,
     params:
-        call=fixed("figures:fit"),
-        files=named_files,
+        **step.params,
     shell:
         JOB

@@ -1,22 +1,24 @@
 # The finite-pulse model.
 
 
+step = study.step("{name}.{form}")
+
+
 rule model:
-    """The paper's form, or the refined one, over a whole scan."""
+    """A whole scan by a method that takes the model's parameters."""
     input:
-        parameters=lambda w: layout.parameters(work.scans[w.name].parameters),
-        pulse_files=pulse_files,
+        unpack(step.inputs),
     output:
-        spectrogram=ROOT + "/spectra/{name}.{form}.h5",
+        spectrogram=paths.spectrogram("{name}.{form}"),
     log:
-        ROOT + "/logs/{name}.{form}.log",
+        step.log,
     wildcard_constraints:
-        form="model|refined",
-    threads: 1
+        form=study.methods_of("model"),
+    conda:
+        ENVIRONMENT
     resources:
-        **estimated("{name}.{form}"),
+        **step.resources,
     params:
-        call=keyed(ROOT + "/spectra/{name}.{form}.h5"),
-        files=named_files,
+        **step.params,
     shell:
         JOB

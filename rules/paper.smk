@@ -1,79 +1,91 @@
 # What compares a study with the paper.
 
 
-if study.paper:
+if study.of_rule("analytic_figure"):
+    step = study.step("{name}_figure")
 
     rule analytic_figure:
         """A figure of the paper that needs no run."""
+        input:
+            unpack(step.inputs),
         output:
             **figure("{name}", "Paper", "analytic"),
         log:
-            ROOT + "/logs/{name}_figure.log",
+            step.log,
         wildcard_constraints:
-            name="|".join(PAPER_FIGURES),
+            name="fano_circles|resonant_phase|finite_pulse|continuum_dipole",
         localrule: True
-        threads: 1
+        conda:
+            ENVIRONMENT
         resources:
-            **SMALL,
+            **step.resources,
         params:
-            call=lambda w: job_calls.call(f"paper_figures:{w.name}"),
-            files=named_files,
+            **step.params,
         shell:
             JOB
+
+
+if study.of_rule("level_figure"):
+    step = study.step("level_figure")
 
     rule level_figure:
         """Helium's level scheme."""
         input:
-            bound_states=ROOT + "/tables/bound_states.csv",
-            resonances=ROOT + "/tables/resonances.csv",
+            unpack(step.inputs),
         output:
             **figure("levels", "Paper"),
         log:
-            ROOT + "/logs/level_figure.log",
+            step.log,
         localrule: True
-        threads: 1
+        conda:
+            ENVIRONMENT
         resources:
-            **SMALL,
+            **step.resources,
         params:
-            call=fixed("paper_figures:levels"),
-            files=named_files,
+            **step.params,
         shell:
             JOB
+
+
+if study.of_rule("hydrogen_figure"):
+    step = study.step("hydrogen_figure")
 
     rule hydrogen_figure:
         """Hydrogen by the TDSE and the model."""
         input:
-            spectra=layout.spectra("hydrogen_single", "hydrogen_train"),
+            unpack(step.inputs),
         output:
             **figure("hydrogen", "Paper"),
         log:
-            ROOT + "/logs/hydrogen_figure.log",
+            step.log,
         localrule: True
-        threads: 1
+        conda:
+            ENVIRONMENT
         resources:
-            **SMALL,
+            **step.resources,
         params:
-            call=fixed("paper_figures:hydrogen"),
-            files=named_files,
+            **step.params,
         shell:
             JOB
+
+
+if study.of_rule("claims_table"):
+    step = study.step("claims_table")
 
     rule claims_table:
         """Every number in the paper, beside ours."""
         input:
-            structure=layout.structure(work.calibration),
-            parameters=layout.own_parameters,
-            spectra=layout.spectra(*layout.of_paper()),
+            unpack(step.inputs),
         output:
             table=table("claims"),
         log:
-            ROOT + "/logs/claims_table.log",
+            step.log,
         localrule: True
-        threads: 1
+        conda:
+            ENVIRONMENT
         resources:
-            **SMALL,
+            **step.resources,
         params:
-            call=fixed("claims:tabulate"),
-            files=named_files,
+            **step.params,
         shell:
             JOB

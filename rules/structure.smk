@@ -1,40 +1,46 @@
 # The field-free atom.
 
 
+step = study.step("structure.{name}")
+
+
 rule structure:
     """Built once for all runs that need the same basis."""
+    input:
+        unpack(step.inputs),
     output:
-        structure=ROOT + "/structure/{name}.h5",
+        structure=paths.structure("{name}"),
     log:
-        ROOT + "/logs/structure.{name}.log",
-    threads: 1
+        step.log,
+    conda:
+        ENVIRONMENT
     resources:
-        **estimated("{name}"),
+        **step.resources,
     params:
-        call=keyed(ROOT + "/structure/{name}.h5"),
-        files=named_files,
+        **step.params,
     shell:
         JOB
 
 
-if layout.atom_plan:
+if study.of_rule("atom_tables"):
+    step = study.step("atom_tables")
 
     rule atom_tables:
         """Levels, resonances and the cross section."""
         input:
-            structure=layout.structure(layout.atom_plan),
+            unpack(step.inputs),
         output:
             bound_states=table("bound_states"),
             resonances=table("resonances"),
             cross_section=table("cross_section"),
         log:
-            ROOT + "/logs/atom_tables.log",
+            step.log,
         localrule: True
-        threads: 1
+        conda:
+            ENVIRONMENT
         resources:
-            **SMALL,
+            **step.resources,
         params:
-            call=fixed("atom:tabulate", ground_energy=layout.atom_plan.numerics.ground_energy),
-            files=named_files,
+            **step.params,
         shell:
             JOB

@@ -1,77 +1,89 @@
 # Tables that compare spectra.
 
 
+step = study.step("agreement_table")
+
+
 rule agreement_table:
     """Each method against the TDSE, band by band."""
     input:
-        spectra=layout.spectra(*layout.compared()),
+        unpack(step.inputs),
     output:
         table=table("agreement"),
     log:
-        ROOT + "/logs/agreement_table.log",
+        step.log,
     localrule: True
-    threads: 1
+    conda:
+        ENVIRONMENT
     resources:
-        **SMALL,
+        **step.resources,
     params:
-        call=fixed("tables:agreement"),
-        files=named_files,
+        **step.params,
     shell:
         JOB
+
+
+step = study.step("bands_table")
 
 
 rule bands_table:
     """Yield, phase and beating frequency of each band."""
     input:
-        spectra=layout.spectra(*work.scans),
+        unpack(step.inputs),
     output:
         table=table("bands"),
     log:
-        ROOT + "/logs/bands_table.log",
+        step.log,
     localrule: True
-    threads: 1
+    conda:
+        ENVIRONMENT
     resources:
-        **SMALL,
+        **step.resources,
     params:
-        call=fixed("tables:bands"),
-        files=named_files,
+        **step.params,
     shell:
         JOB
+
+
+step = study.step("validity_table")
 
 
 rule validity_table:
     """The agreement at each IR intensity."""
     input:
-        spectra=layout.spectra(*layout.over_intensity()),
+        unpack(step.inputs),
     output:
         table=table("validity"),
     log:
-        ROOT + "/logs/validity_table.log",
+        step.log,
     localrule: True
-    threads: 1
+    conda:
+        ENVIRONMENT
     resources:
-        **SMALL,
+        **step.resources,
     params:
-        call=fixed("tables:validity"),
-        files=named_files,
+        **step.params,
     shell:
         JOB
+
+
+step = study.step("convergence_table")
 
 
 rule convergence_table:
     """How far the yields move when each setting is tightened."""
     input:
-        spectra=list(layout.variants().values()),
+        unpack(step.inputs),
     output:
         table=table("convergence"),
     log:
-        ROOT + "/logs/convergence_table.log",
+        step.log,
     localrule: True
-    threads: 1
+    conda:
+        ENVIRONMENT
     resources:
-        **SMALL,
+        **step.resources,
     params:
-        call=fixed("tables:convergence"),
-        files=named_files,
+        **step.params,
     shell:
         JOB

@@ -1,90 +1,91 @@
 # The ab initio methods.
 
 
-RANKS = study.execution.ranks
-# The SLURM plugin refuses an MPI job of one rank.
-MPI = {"mpi": study.execution.mpi_launcher, "tasks": RANKS, "cpus_per_task": 1} if RANKS > 1 else {}
+step = study.step("propagate.{task}.{job}", on_ranks=True)
 
 
 rule propagate:
     """One job's share of a scan. Finished runs and checkpoints stay in cache/."""
     input:
-        structure=lambda w: layout.structure(work.propagations[w.task].plan),
-        pulse_files=lambda w: [str(path) for path in work.propagations[w.task].scan.files()],
+        unpack(step.inputs),
     output:
-        part=temp(ROOT + "/cache/parts/{task}.{job}.h5"),
+        part=temp(paths.part("{task}.{job}")),
     log:
-        ROOT + "/logs/propagate.{task}.{job}.log",
+        step.log,
     wildcard_constraints:
         job=r"\d+",
-    threads: RANKS
+    conda:
+        ENVIRONMENT
+    threads: study.ranks()
     resources:
-        **MPI,
-        mem_mb=lambda w: RANKS * work.propagations[w.task].job_cost.mem_mb,
-        runtime=lambda w: work.propagations[w.task].job_cost.runtime,
+        **step.resources,
     params:
-        call=lambda w: calls.propagate(w.task, int(w.job)),
-        files=named_files,
-        launcher=calls.launcher(),
+        **step.params,
     shell:
-        RECORD
-        + "OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 {params.launcher:q} "
-        + RUN
+        JOB
+
+
+step = study.step("{name}.tdse")
 
 
 rule collect:
     """Join the shares of a scan."""
     input:
-        structure=lambda w: layout.structure(work.propagations[w.name].plan),
-        parts=lambda w: layout.parts(w.name),
+        unpack(step.inputs),
     output:
-        spectrogram=ROOT + "/spectra/{name}.tdse.h5",
+        spectrogram=paths.spectrogram("{name}.tdse"),
     log:
-        ROOT + "/logs/{name}.tdse.log",
-    threads: 1
+        step.log,
+    conda:
+        ENVIRONMENT
     resources:
-        **estimated("{name}.tdse"),
+        **step.resources,
     params:
-        call=keyed(ROOT + "/spectra/{name}.tdse.h5"),
-        files=named_files,
+        **step.params,
     shell:
         JOB
+
+
+step = study.step("convergence.{name}.collect")
 
 
 rule collect_variant:
     """Join the runs of one tightened setting."""
     input:
-        structure=lambda w: layout.structure(work.propagations[f"convergence.{w.name}"].plan),
-        parts=lambda w: layout.parts(f"convergence.{w.name}"),
+        unpack(step.inputs),
     output:
-        spectrogram=ROOT + "/convergence/{name}.h5",
+        spectrogram=paths.variant("{name}"),
     log:
-        ROOT + "/logs/convergence.{name}.collect.log",
+        step.log,
     localrule: True
-    threads: 1
+    conda:
+        ENVIRONMENT
     resources:
-        **SMALL,
+        **step.resources,
     params:
-        call=keyed(ROOT + "/convergence/{name}.h5"),
-        files=named_files,
+        **step.params,
     shell:
         JOB
 
 
+step = study.step("{name}.{form}")
+
+
 rule perturbative:
-    """Exact first and second order."""
+    """Second order, or any other method that takes the structure and one job."""
     input:
-        structure=lambda w: layout.structure(work.scans[w.name].plan),
-        pulse_files=pulse_files,
+        unpack(step.inputs),
     output:
-        spectrogram=ROOT + "/spectra/{name}.perturbative.h5",
+        spectrogram=paths.spectrogram("{name}.{form}"),
     log:
-        ROOT + "/logs/{name}.perturbative.log",
-    threads: 1
+        step.log,
+    wildcard_constraints:
+        form=study.methods_of("perturbative"),
+    conda:
+        ENVIRONMENT
     resources:
-        **estimated("{name}.perturbative"),
+        **step.resources,
     params:
-        call=keyed(ROOT + "/spectra/{name}.perturbative.h5"),
-        files=named_files,
+        **step.params,
     shell:
         JOB

@@ -9,7 +9,7 @@ petsc_version=3.26.1
 packages=(build-essential libopenblas-dev libopenmpi-dev openmpi-bin)
 
 say() { echo "set-up: $*" >&2; }
-petsc_works() { "$python" -c 'from petsc4py import PETSc' &>/dev/null; }
+petsc_works() { "$python" -P -c 'from petsc4py import PETSc' &>/dev/null; }
 can_build() {
     local scratch status=0
     scratch=$(mktemp -d)
@@ -25,17 +25,17 @@ install_python_packages() {
         { say "Python 3.11 or later is needed. Name it as in: PYTHON=python3.12 ./run"; exit 1; }
     say "installing the pinned Python packages into .venv (about 1 minute)"
     if [[ $(cat "$venv/made" 2>/dev/null) != "$root" ]]; then  # half made, or moved
-        "$base" -m venv --clear "$venv"
+        "$base" -P -m venv --clear "$venv"
     fi
-    "$python" -m pip install --quiet --requirement "$root/requirements.txt"
-    "$python" -m pip install --quiet --no-deps --no-build-isolation --editable "$root"
+    "$python" -P -m pip install --quiet --requirement "$root/requirements.txt"
+    "$python" -P -m pip install --quiet --no-deps --no-build-isolation --editable "$root"
     echo "$root" >"$venv/made"
 }
 
 link_existing_petsc() {
     local found site
-    found=$("$base" -c 'import petsc4py; print(petsc4py.__path__[0])' 2>/dev/null) || return 1
-    site=$("$python" -c 'import sysconfig; print(sysconfig.get_path("platlib"))')
+    found=$("$base" -P -c 'import petsc4py; print(petsc4py.__path__[0])' 2>/dev/null) || return 1
+    site=$("$python" -P -c 'import sysconfig; print(sysconfig.get_path("platlib"))')
     [[ ! -e $site/petsc4py ]] && ln -s "$found" "$site/petsc4py" || return 1
     petsc_works || { rm "$site/petsc4py"; return 1; }
 }
@@ -56,7 +56,7 @@ install_system_packages() {
 build_petsc() {
     say "building PETSc $petsc_version (about 5 minutes on two cores; the log is .venv/petsc.log)"
     # The heavy work is done in BLAS, so PETSc itself is compiled with little optimisation.
-    local pip=("$python" -m pip install --no-build-isolation --no-deps --no-cache-dir)
+    local pip=("$python" -P -m pip install --no-build-isolation --no-deps --no-cache-dir)
     {
         PATH=$venv/bin:$PATH \
             PETSC_CONFIGURE_OPTIONS="--with-fc=0 --with-cxx=0 --with-x=0 --with-make-load=99 COPTFLAGS=-O1" \
@@ -68,7 +68,7 @@ build_petsc() {
 
 if command -v flock >/dev/null; then
     exec 9>"$root/.venv.lock"
-    flock 9
+    flock 9 2>/dev/null || say "this file system has no locks, so do not set up twice at once"
 fi
 
 pins="$root $(cat "$root/requirements.txt" "$root/pyproject.toml" | cksum)"
@@ -90,7 +90,7 @@ elif ! can_build && ! { install_system_packages && can_build; }; then
 elif build_petsc; then
     touch "$venv/petsc-ready"
 else
-    "$python" -m pip uninstall --quiet --yes petsc4py
+    "$python" -P -m pip uninstall --quiet --yes petsc4py
     touch "$venv/petsc-failed"
     say "PETSc did not build: see .venv/petsc.log. Going on with the NumPy backend"
 fi

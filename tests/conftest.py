@@ -16,8 +16,9 @@ os.environ.update(
 import pytest
 import yaml
 
-from attofano.atom.basis import Atom, Basis
+from attofano.atom.basis import Basis
 from attofano.atom.build import build_structure
+from attofano.atom.species import Atom
 
 # Starting MPI in this process adds variables that would break a later launch of mpiexec.
 ENVIRONMENT = dict(os.environ)
@@ -52,15 +53,19 @@ def hydrogen():
 
 @pytest.fixture(scope="session")
 def command():
-    """Run `attofano` in a folder. A study given as a mapping is first saved as study.yaml."""
+    """Run `attofano` in a folder. A study given as a mapping is first saved as study.yaml.
+
+    Options in capitals are environment variables.
+    """
 
     def run(folder, *arguments, study=None, status=0, **options):
         if study is not None:
             (folder / "study.yaml").write_text(yaml.safe_dump(study, sort_keys=False))
+        variables = {name: options.pop(name) for name in list(options) if name.isupper()}
         done = subprocess.run(
             [sys.executable, "-m", "attofano", *map(str, arguments)],
             cwd=folder,
-            env=ENVIRONMENT,
+            env=ENVIRONMENT | variables,
             capture_output=True,
             text=True,
             **options,

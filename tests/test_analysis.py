@@ -5,8 +5,8 @@ import pytest
 
 import attofano
 from attofano.analysis.beating import HBAR_EV_FS
-from attofano.analysis.claims import Claim
 from attofano.analysis.comparison import agreement_table
+from attofano.paper.claims import Claim
 from attofano.spectra import Channel, Spectrogram
 
 PHOTON = 1.55

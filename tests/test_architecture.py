@@ -1,47 +1,150 @@
 """Which code can reach which. The same graph decides what a change reruns."""
 
+import ast
+import re
+import shutil
 import subprocess
 import sys
 
+import numpy as np
 import pytest
+import yaml
 
 import attofano
-from attofano.pipeline.fingerprint import dependencies
+from attofano.jobs.fingerprint import dependencies
 
-OUTER = ("storage", "figures", "jobs", "pipeline", "readers", "config")
+LAYERS = [
+    "arrays units errors bundle",
+    "schema spectra",
+    "pulses atom config",
+    "tdse model readers",
+    "scans storage",
+    "methods analysis",
+    "calibration",
+    "figures",
+    "jobs",
+    "measured paper",
+    "pipeline simulation plotting",
+    "cli",
+    "__init__ __main__",
+]
+"""Lowest first. A package imports from its own modules and from lower layers only."""
+HEIGHT = {package: height for height, layer in enumerate(LAYERS) for package in layer.split()}
+
+
+def sources(root):
+    for path in (root / "src/attofano").rglob("*.py"):
+        yield path.relative_to(root / "src/attofano").parts[0].removesuffix(".py"), path
+
+
+def imported_packages(text):
+    """Find every import of ours, also within functions. The lazy public names count as the top."""
+    for node in ast.walk(ast.parse(text)):
+        names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
+        if isinstance(node, ast.ImportFrom):
+            assert not node.level, "a relative import would hide from the hash of the code"
+            names = [f"{node.module}.{alias.name}" for alias in node.names]
+        for top, package, *_ in ([*name.split("."), "__init__"] for name in names):
+            if top == "attofano" and package != "__version__":
+                yield package if package in HEIGHT else "__init__"
+
+
+def upward(package, text):
+    imported = set(imported_packages(text)) - {package}
+    return {other for other in imported if HEIGHT[other] >= HEIGHT[package]}
+
+
+def test_no_import_runs_back_up(root):
+    found = {str(path): upward(package, path.read_text()) for package, path in sources(root)}
+    assert len(found) > 100
+    assert {path: packages for path, packages in found.items() if packages} == {}
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "from attofano.methods.base import Method",
+        "def late():\n    import attofano.tdse.solver",
+        "from attofano import simulate",
+        "from attofano import figures",
+        "import attofano",
+    ],
+)
+def test_an_upward_import_is_seen_in_any_form(line):
+    assert upward("model", line)
 
 
 def reached(root, pattern):
-    modules = [
-        path.relative_to(root / "src").with_suffix("")
-        for path in (root / "src/attofano").glob(pattern)
-    ]
-    assert modules
-    return {name.split(".")[1] for m in modules for name in dependencies(".".join(m.parts))}
+    paths = [p.relative_to(root / "src") for p in (root / "src/attofano").glob(pattern)]
+    assert paths
+    modules = (".".join(path.with_suffix("").parts) for path in paths)
+    return {name.split(".")[1] for module in modules for name in dependencies(module)}
+
+
+FILES = ("storage", "readers", "config")
 
 
 @pytest.mark.parametrize(
     ("pattern", "forbidden"),
     [
-        ("pulses/*.py", ("atom", "tdse", "model", *OUTER)),
-        ("atom/*.py", ("tdse", "model", *OUTER)),
-        ("tdse/*.py", ("model", "calibration", *OUTER)),
-        ("model/*.py", ("tdse", "atom", *OUTER)),
-        ("analysis/*.py", ("tdse", *OUTER)),
+        ("tdse/*.py", FILES),
+        ("model/*.py", ("atom", *FILES)),
+        ("analysis/*.py", ("tdse", "model", *FILES)),
+        ("methods/tdse.py", ("model",)),
+        ("methods/refined.py", ("tdse", "atom")),
         ("jobs/tdse.py", ("model", "figures", "analysis")),
         ("jobs/model.py", ("tdse", "figures")),
         ("jobs/calibration*.py", ("figures",)),
+        ("measured/jobs/fit.py", ("tdse", "figures")),
     ],
 )
-def test_data_flows_one_way(root, pattern, forbidden):
+def test_what_lies_lower_but_stays_out_of_reach(root, pattern, forbidden):
     assert not reached(root, pattern) & set(forbidden)
 
 
+def test_only_the_atom_names_its_ion_states(root):
+    naming = re.compile(r"""["'](2s|2p|ground)["']|electrons *[=!<>]=? *\d""")
+    found = {
+        path.name
+        for package, path in sources(root)
+        if package != "atom" and naming.search(path.read_text())
+    }
+    assert found == {"spectra.py"}  # the one constant that the model shares with the atom
+
+
+def test_a_new_method_is_one_file_and_one_line(root, tmp_path, environment, paper_scan):
+    """The method is the example in docs/architecture.md."""
+    shutil.copytree(root / "src/attofano", package := tmp_path / "site/attofano")
+    for name in ("Snakefile", "rules", "workflow"):
+        (tmp_path / name).symlink_to(root / name)
+    example = re.search(r"```python\n(.*?)```", (root / "docs/architecture.md").read_text(), re.S)
+    (package / "methods/undressed.py").write_text(example[1])
+    schema = package / "config/study.py"
+    schema.write_text(schema.read_text().replace('"refined"]', '"refined", "undressed"]'))
+    scans = {"a": paper_scan | {"figures": ["spectrogram"]}}
+    study = {"name": "new", "methods": ["model", "undressed"], "scans": scans}
+    (tmp_path / "study.yaml").write_text(yaml.safe_dump(study))
+    with_copy = environment | {"PYTHONPATH": str(package.parent)}
+    subprocess.run(
+        [sys.executable, "-m", "attofano", "run"], cwd=tmp_path, env=with_copy, check=True
+    )
+    found = attofano.load_spectrogram(tmp_path / "results/new/spectra/a.undressed.h5")
+    assert found.method == "undressed"
+    assert np.array_equal(
+        found.spectrum, attofano.simulate(paper_scan | {"probe": None}, "model").spectrum
+    )
+    assert (tmp_path / "results/new/figures/a.spectrogram.png").exists()
+
+
 def test_neither_the_model_nor_the_workflow_starts_mpi(paper_scan):
-    code = "import sys, attofano.pipeline.session; "
-    code += f"attofano.simulate({paper_scan}); print(*sys.modules)"
+    study = {"name": "a", "methods": ["tdse"], "scans": {"a": paper_scan}}
+    code = "import sys, attofano.pipeline.rules, attofano.pipeline.study_files as files; "
+    code += f"files.plan_study({study}); attofano.simulate({paper_scan}); print(*sys.modules)"
     loaded = subprocess.run(
-        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+        [sys.executable, "-c", code],
+        capture_output=True,
+        text=True,
+        check=True,
     ).stdout
     assert "attofano.model.kernel" in loaded
     assert "petsc" not in loaded

@@ -8,10 +8,9 @@ import pytest
 import yaml
 
 from attofano import InputError
-from attofano.config.base import read_yaml
 from attofano.config.study import Study
-from attofano.pipeline.layout import Layout
-from attofano.pipeline.session import resolve
+from attofano.pipeline.job_list import list_jobs
+from attofano.pipeline.study_files import plan_study, plan_study_file
 
 NAMES = [
     "a b",
@@ -38,7 +37,7 @@ def study(paper_scan):
 def resolved(study, folder):
     path = folder / "my study.yaml"
     path.write_text(yaml.safe_dump(study))
-    return resolve(read_yaml(path), [path])
+    return plan_study_file(path)
 
 
 @pytest.mark.parametrize(
@@ -120,24 +119,10 @@ def test_names_that_are_not_plain_are_refused(study, tmp_path, name):
             resolved(changed, tmp_path)
 
 
-def test_braces_in_a_file_name_are_refused(study, tmp_path, root):
-    (tmp_path / "{a}.yaml").write_bytes(
-        (root / "tests/data/stored/parameters_v1.yaml").read_bytes()
-    )
-    with pytest.raises(InputError, match="parameters: Snakemake takes the braces"):
-        resolved(study | {"parameters": "{a}.yaml"}, tmp_path)
-
-
-def test_a_repeated_key_is_refused(tmp_path):
-    (tmp_path / "a.yaml").write_text("name: a\nscans:\n  b: 1\n  b: 2\n")
-    with pytest.raises(InputError, match=r"line 4.*b is given twice"):
-        read_yaml(tmp_path / "a.yaml")
-
-
 def test_a_config_runs_its_own_scans_only(study, tmp_path):
     assert list(resolved(study, tmp_path).scans) == ["a"]
-    assert list(resolve(study, []).scans) == ["a"]
-    paper = resolve({"name": "other"}, [])
+    assert list(plan_study(study).scans) == ["a"]
+    paper = plan_study({"name": "other"})
     assert (paper.study.name, paper.study.paper) == ("other", True)
     assert paper.scans["delay"].scan.shape()[1] >= 60
 
@@ -162,7 +147,7 @@ def test_a_job_has_memory_for_its_open_second_channels(study, tmp_path):
     scan["delay_fs"] = {"start": 0, "stop": 9.99, "step": 0.01}
     study["execution"] = {"job_minutes": 1e4}
     task = resolved(study, tmp_path).propagations["a"]
-    assert (task.jobs, task.plan.numerics.ions) == (1, ("ground", "2s", "2p"))
+    assert (task.jobs, task.plan.discretisation.numerics.ions) == (1, ("ground", "2s", "2p"))
     # 15 partial waves for L up to 3, held run by run and again when they are joined.
     assert task.job_cost.bytes > 2 * 16 * 15 * 1000 * 3501
 
@@ -172,7 +157,7 @@ def test_every_shipped_study_is_valid(root):
     paths = [path for pattern in patterns for path in root.glob(pattern)]
     assert len(paths) >= 6
     for path in paths:
-        assert Layout(resolve(read_yaml(path), [path])).targets()
+        assert any(job.wanted for job in list_jobs(plan_study_file(path)))
 
 
 def test_the_schema_file_is_current(root):

@@ -1,10 +1,12 @@
 import numpy as np
 import pytest
 
-from attofano.config.base import parse
 from attofano.config.pulses import Comb, GaussianPulse, MeasuredPulse
-from attofano.config.scan import Scan
 from attofano.errors import InputError
+from attofano.jobs.fingerprint import to_json
+from attofano.scans.fields import carrier_ev, make_field
+from attofano.scans.scan import Scan
+from attofano.schema import parse
 from attofano.units import EV_NM, HARTREE_EV, INTENSITY_W_CM2, TIME_FS
 
 TIMES = np.linspace(-60, 60, 6001) / TIME_FS
@@ -45,17 +47,17 @@ def test_the_spectrum_of_a_gaussian_pulse_gives_it_back(tmp_path, axis, floor, e
         keys["columns"] = {"photon_energy_ev": 1, "intensity": 2}
     moved = {"centre_fs": 3.0, "phase_rad": 0.9}
     pulse = MeasuredPulse(**keys, **moved)
-    assert distance(pulse.field(0), LIKE.model_copy(update=moved).field(0)) < error
+    assert distance(make_field(pulse, 0), make_field(LIKE.model_copy(update=moved), 0)) < error
     centroid = 1.6 + (LIKE.width(8) * HARTREE_EV) ** 2 / 1.6
-    assert pulse.own_photon_energy_ev() == pytest.approx(centroid, abs=1e-3)
+    assert carrier_ev(pulse) == pytest.approx(centroid, abs=1e-3)
 
 
 @pytest.mark.parametrize("sign", [1, -1])
 def test_the_phase_has_the_sign_of_dispersion(tmp_path, sign):
     keys = write_spectrum(tmp_path / "ir.txt", gdd_fs2=40 * sign) | {"noise_floor": 1e-8}
-    chirped = MeasuredPulse(**keys, phase_sign=sign).field(0)
+    chirped = make_field(MeasuredPulse(**keys, phase_sign=sign), 0)
     assert peak_intensity(chirped) == pytest.approx(1e11, rel=1e-3)
-    compressed = MeasuredPulse(**keys, phase_sign=sign, gdd_fs2=-40).field(0)
+    compressed = make_field(MeasuredPulse(**keys, phase_sign=sign, gdd_fs2=-40), 0)
     stretch = np.hypot(1, 40 * (LIKE.width(8) / TIME_FS) ** 2)
     assert peak_intensity(compressed) == pytest.approx(1e11 * stretch, rel=0.01)
     red, blue = np.angle(chirped.spectrum(np.array([1.5, 1.72]) / HARTREE_EV))
@@ -66,7 +68,7 @@ def test_the_phase_has_the_sign_of_dispersion(tmp_path, sign):
 def test_a_noisy_spectrum_gives_a_short_pulse_of_few_gaussians(tmp_path, seed):
     random = np.random.default_rng(seed)
     keys = write_spectrum(tmp_path / "ir.txt", gdd_fs2=random.uniform(-30, 30), noise=0.002)
-    field = MeasuredPulse(**keys, centre_fs=random.uniform(-5, 5)).field(0)
+    field = make_field(MeasuredPulse(**keys, centre_fs=random.uniform(-5, 5)), 0)
     pulses, error = field.gaussians(1e-3)
     assert len(pulses) <= 33
     assert error <= 1e-3
@@ -78,8 +80,9 @@ def test_a_changed_file_is_read_again(tmp_path):
     path = tmp_path / "comb.csv"
     path.write_text("order,intensity_w_cm2,phase_rad\n39,1e9,0\n")
     pulse = Comb(fwhm_fs=6, file=path)
+    assert [line.frequency for line in make_field(pulse, HARTREE_EV).parts] == pytest.approx([39])
     path.write_text("order,intensity_w_cm2,phase_rad\n41,1e9,0\n")
-    assert [line.order for line in pulse.lines()] == [41]
+    assert [line.frequency for line in make_field(pulse, HARTREE_EV).parts] == pytest.approx([41])
 
 
 def test_a_comb_from_a_file_equals_the_listed_one(tmp_path):
@@ -91,7 +94,7 @@ def test_a_comb_from_a_file_equals_the_listed_one(tmp_path):
         {"order": 39, "intensity_w_cm2": 1e9, "phase_rad": 0.25},
         {"order": 41, "intensity_w_cm2": 4e9, "phase_rad": -0.5},
     ]
-    assert read.field(1.55) == Comb(fwhm_fs=6, harmonics=lines).field(1.55)
+    assert make_field(read, 1.55) == make_field(Comb(fwhm_fs=6, harmonics=lines), 1.55)
 
 
 def test_pulses_from_files_can_be_scanned_and_dumped(tmp_path):
@@ -103,7 +106,8 @@ def test_pulses_from_files_can_be_scanned_and_dumped(tmp_path):
     assert Scan.model_validate(scan.model_dump(mode="json")) == scan
     assert [probe.gdd_fs2 for _, probe, _ in scan.settings()] == [0, 10]
     assert scan.axes()["ir_photon_energy_ev"] == pytest.approx([1.612], abs=1e-3)
-    assert scan.pump.files() + scan.probe.files() == (tmp_path / "comb.csv", tmp_path / "ir.txt")
+    to_json(scan, files := [])
+    assert set(files) == {tmp_path / "comb.csv", tmp_path / "ir.txt"}
 
 
 @pytest.mark.parametrize(

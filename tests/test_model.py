@@ -4,7 +4,6 @@ from scipy.integrate import cumulative_trapezoid
 from scipy.special import spherical_jn
 
 import attofano
-from attofano.config.scan import Scan
 from attofano.model.amplitudes import Evaluation
 from attofano.model.couplings import plane_wave_dipole
 from attofano.model.kernel import Kernel
@@ -12,6 +11,7 @@ from attofano.model.parameters import ModelAtom
 from attofano.model.resonant_factor import finite_pulse_factor, resonant_factor
 from attofano.pulses.field import Field
 from attofano.pulses.gaussian import Gaussian
+from attofano.scans.scan import Scan
 from attofano.units import HARTREE_EV
 
 ZERO = np.zeros(1)

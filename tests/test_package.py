@@ -27,7 +27,7 @@ def test_the_wheel_runs_a_scan_outside_the_checkout(root, tmp_path, environment)
     installed = {"cwd": work, "env": environment | {"PYTHONPATH": str(tmp_path / "site")}}
     run("attofano", "init", **installed)
     assert "study.yaml is valid" in run("attofano", "check", **installed)
-    assert "site/attofano/bundled" in run("attofano", "run", "--cores", "2", **installed)
+    assert "site/attofano/bundled" in run("attofano", "run", "--cores", "2", "-p", **installed)
     assert (work / "results/my_scan/figures/delay.spectrogram.png").stat().st_size > 10_000
     assert {path.name for path in work.iterdir()} == {"study.yaml", "results", ".snakemake"}
 
@@ -45,12 +45,6 @@ def test_init_check_and_plot(tmp_path, monkeypatch, capsys, root):
     assert (tmp_path / "results/own_atom/figures/delay.preview.png").exists()
 
 
-def test_a_study_in_utf16_is_refused_by_name(tmp_path, capsys):
-    (tmp_path / "a.yaml").write_text("name: a", encoding="utf-16")
-    assert main(["check", str(tmp_path / "a.yaml")]) == 2
-    assert "a.yaml: this is UTF-16 text; save it as UTF-8" in capsys.readouterr().err
-
-
 def test_snakemake_stops_on_bad_input_with_one_line(paper_scan, tmp_path, command):
     paper_scan["pump"]["fwhm_fs"] = -6
     output = command(tmp_path, "run", study={"name": "a", "scans": {"b": paper_scan}}, status=2)
@@ -61,31 +55,13 @@ def test_snakemake_stops_on_bad_input_with_one_line(paper_scan, tmp_path, comman
     assert not (tmp_path / "results").exists()
 
 
-def test_the_workflow_is_a_module(paper_scan, tmp_path, environment):
-    study = {"name": "a", "scans": {"b": paper_scan | {"figures": []}}}
-    (tmp_path / "Snakefile").write_text(
-        f"import attofano\n"
-        f"module spectra:\n    snakefile: attofano.snakefile()\n    config: {study}\n"
-        "    prefix: 'inner'\nuse rule * from spectra as spectra_*\n"
-    )
-    subprocess.run(
-        [sys.executable, "-m", "snakemake", "--cores", "1"],
-        cwd=tmp_path,
-        env=environment,
-        check=True,
-    )
-    found = attofano.load_spectrogram(tmp_path / "inner/results/a/spectra/b.model.h5")
-    assert np.array_equal(found.spectrum, attofano.simulate(paper_scan, "model").spectrum)
-    assert not (tmp_path / "results").exists()
-
-
 def test_a_measurement_with_an_awkward_name_is_read_analysed_and_fitted(
     paper_scan, tmp_path, command
 ):
     axes = {"delay_fs": np.arange(0, 6, 0.3), "electron_energy_ev": np.arange(30.2, 32.1, 0.02)}
     clean = attofano.simulate(paper_scan | axes, "model")
     counts = np.random.default_rng(0).poisson(clean.spectrum[0] / clean.spectrum.sum() * 1e6)
-    name = 'it\'s "my" $(touch x) ;*.csv'
+    name = 'it\'s "my" $(touch x) {a};*.csv'
     pd.DataFrame(counts, clean.delay_fs + 0.15, clean.electron_energy_ev).to_csv(tmp_path / name)
     fit = {key: paper_scan[key] for key in ("pump", "probe")} | {
         "method": "model",
@@ -134,3 +110,18 @@ def test_the_measurement_example_finds_its_resonance(tmp_path, command):
     found = pd.read_csv(tmp_path / "results/measurement/tables/helium.fit.csv")["value"]
     assert found[:4].tolist() == pytest.approx([35.5637, 0.0374, -2.76, 0.05], rel=0.03)
     assert found[0] == pytest.approx(35.5637, abs=1e-3)
+
+
+def test_plot_takes_spectrograms_and_files(paper_scan, tmp_path):
+    model, refined = (attofano.simulate(paper_scan, form) for form in ("model", "refined"))
+    attofano.save_spectrogram(refined, tmp_path / "a.h5")
+    figure = attofano.plot(model, tmp_path / "a.h5", kind="angular", output=tmp_path / "a.png")
+    assert [text.get_text() for text in figure.legends[0].texts] == ["Model", "Refined model"]
+    assert (tmp_path / "a.png").read_bytes()[:4] == figure._repr_png_()[:4] == b"\x89PNG"
+    for spectra, keys, message in (
+        ((model, model), {}, "spectrogram 2: spectra plotted together"),
+        ((model,), {"kind": "yields"}, "needs a scan over a pulse parameter"),
+        ((model,), {"kind": "pie"}, "kind: expected one of spectrogram"),
+    ):
+        with pytest.raises(attofano.InputError, match=message):
+            attofano.plot(*spectra, **keys)

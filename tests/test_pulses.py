@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
 
-from attofano.config.base import parse
 from attofano.config.pulses import Comb, CosineSquaredPulse, GaussianPulse, PulseSum, Train
-from attofano.config.scan import Scan
 from attofano.pulses.field import Field
 from attofano.pulses.gaussian import Gaussian
+from attofano.scans.fields import make_field
+from attofano.scans.scan import Scan
+from attofano.schema import parse
 from attofano.units import HARTREE_EV, TIME_FS
 
 IR = {"fwhm_fs": 6, "intensity_w_cm2": 1e10}
@@ -15,7 +16,7 @@ XUV = {"photon_energy_ev": 57, "burst_fwhm_fs": 0.25, "fwhm_fs": 6, "intensity_w
 @pytest.mark.parametrize("kind", [GaussianPulse, CosineSquaredPulse])
 @pytest.mark.parametrize(("fwhm_of", "power"), [("intensity", 2), ("field", 1)])
 def test_envelope_has_its_peak_and_fwhm(kind, fwhm_of, power):
-    field = kind(**IR, fwhm_of=fwhm_of).field(1.55)
+    field = make_field(kind(**IR, fwhm_of=fwhm_of), 1.55)
     peak, half = 2 * np.abs(field.absorption(np.array([0, 3 / TIME_FS])))
     assert peak == pytest.approx(np.sqrt(1e10 / 3.50945e16) * HARTREE_EV / 1.55, rel=1e-5)
     assert (half / peak) ** power == pytest.approx(0.5, rel=1e-7)
@@ -24,9 +25,16 @@ def test_envelope_has_its_peak_and_fwhm(kind, fwhm_of, power):
 @pytest.mark.parametrize("attochirp_fs2", [0, 0.02])
 def test_harmonics_add_up_to_the_bursts(attochirp_fs2):
     train = Train(**XUV, phase_rad=0.4, attochirp_fs2=attochirp_fs2)
-    burst = GaussianPulse(
-        photon_energy_ev=57, fwhm_fs=0.25, intensity_w_cm2=5e9, phase_rad=0.4, gdd_fs2=attochirp_fs2
-    ).field(0)
+    burst = make_field(
+        GaussianPulse(
+            photon_energy_ev=57,
+            fwhm_fs=0.25,
+            intensity_w_cm2=5e9,
+            phase_rad=0.4,
+            gdd_fs2=attochirp_fs2,
+        ),
+        0,
+    )
     times = np.linspace(-400, 400, 1501)
     expected = sum(
         (-1) ** j
@@ -34,7 +42,7 @@ def test_harmonics_add_up_to_the_bursts(attochirp_fs2):
         * burst.vector_potential(times - j * np.pi * HARTREE_EV / 1.467)
         for j in range(-20, 21)
     )
-    found = train.field(1.467).vector_potential(times)
+    found = make_field(train, 1.467).vector_potential(times)
     assert np.abs(found - expected).max() < 1e-8 * expected.max()
 
 
@@ -42,8 +50,8 @@ def test_harmonics_add_up_to_the_bursts(attochirp_fs2):
 def test_dispersion_is_a_quadratic_spectral_phase(kind):
     frequencies = np.linspace(1.3, 1.8, 9) / HARTREE_EV
     long = {**IR, "fwhm_fs": 10}
-    plain = kind(**long).field(1.55).spectrum(frequencies)
-    chirped = kind(**long, gdd_fs2=20).field(1.55).spectrum(frequencies)
+    plain = make_field(kind(**long), 1.55).spectrum(frequencies)
+    chirped = make_field(kind(**long, gdd_fs2=20), 1.55).spectrum(frequencies)
     phase = 0.5 * 20 / TIME_FS**2 * (frequencies - 1.55 / HARTREE_EV) ** 2
     assert np.abs(chirped - plain * np.exp(1j * phase)).max() < 1e-3 * np.abs(plain).max()
 
@@ -56,7 +64,7 @@ def test_spectrum_matches_the_closed_form():
 
 
 def test_expansion_reports_its_true_error():
-    field = CosineSquaredPulse(**IR, centre_fs=2, phase_rad=1, gdd_fs2=5).field(1.55)
+    field = make_field(CosineSquaredPulse(**IR, centre_fs=2, phase_rad=1, gdd_fs2=5), 1.55)
     pulses, error = field.gaussians(1e-3)
     times = np.linspace(*field.window(), 4001)
     exact = field.absorption(times)
@@ -74,9 +82,9 @@ def test_a_comb_is_the_sum_of_its_lines():
         for n in (15, 17)
     ]
     times = np.linspace(-200, 200, 101)
-    assert Comb(fwhm_fs=6, harmonics=lines).field(1.55).vector_potential(times) == pytest.approx(
-        PulseSum(pulses=pulses).field(1.55).vector_potential(times)
-    )
+    assert make_field(Comb(fwhm_fs=6, harmonics=lines), 1.55).vector_potential(
+        times
+    ) == pytest.approx(make_field(PulseSum(pulses=pulses), 1.55).vector_potential(times))
 
 
 def test_any_pulse_parameter_is_an_axis():

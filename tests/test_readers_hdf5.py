@@ -5,11 +5,11 @@ import h5py
 import numpy as np
 import pytest
 
-from attofano.config.base import parse
 from attofano.config.source import Source
 from attofano.errors import InputError
-from attofano.readers.flight import Calibration, fit_comb
-from attofano.readers.measurement import check_source, read_measurement
+from attofano.measured.reading.flight import Calibration, fit_comb
+from attofano.measured.reading.measurement import check_source, read_measurement
+from attofano.schema import parse
 
 DELAYS, ENERGIES = np.array([0.0, 1.0]), np.array([5.0, 6.0, 7.0])
 SIGNAL = np.array([[1, 2, 3], [4, 5, -6]])

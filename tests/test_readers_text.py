@@ -5,10 +5,10 @@ import lzma
 import numpy as np
 import pytest
 
-from attofano.config.base import parse
 from attofano.config.source import Source
 from attofano.errors import InputError
-from attofano.readers.measurement import check_source, read_measurement
+from attofano.measured.reading.measurement import check_source, read_measurement
+from attofano.schema import parse
 
 MATRIX = "--,-0.5,0.25,1.5\n10.5,1,2,3\n11.5,4,-5.5,6\n13.5,7,8,1900\n"
 COUNTS = np.array([[1, 4, 7], [2, -5.5, 8], [3, 6, 1900]])

@@ -18,8 +18,11 @@ import pytest
 import yaml
 
 import attofano
+from attofano.calibration.stored_runs import load_calibration_runs
 from attofano.cli import main
 from attofano.config.study import Study
+from attofano.storage.structure import load_structure
+from attofano.storage.tables import load_table
 
 RELEASE = Path(__file__).parent / "data/release_1"
 PROMISED = json.loads((RELEASE / "interface.json").read_text())
@@ -199,9 +202,8 @@ def test_stored_spectra_open_whole(name):
             assert [channel.total for channel in loaded.channels] == [*file["channel_total_l"]]
 
 
-def test_other_stored_files_open(released_loaders):
-    load_runs, load_structure, load_table = released_loaders
-    atom, runs = load_runs(RELEASE / "calibration_runs.h5")
+def test_other_stored_files_open():
+    atom, runs = load_calibration_runs(RELEASE / "calibration_runs.h5")
     assert atom.ionisation_energy_ev == pytest.approx(13.6057, abs=1e-3)
     assert list(runs) == ["scale", "continuum", "background"]
     assert load_structure(RELEASE / "structure.h5").ground_energy == pytest.approx(-0.5, abs=1e-8)
@@ -209,15 +211,6 @@ def test_other_stored_files_open(released_loaders):
         assert len(load_table(path)) == len(path.read_text().splitlines()) - 1
     for name in ("calibration/parameters.yaml", "fits/m.parameters.yaml"):
         assert attofano.load_parameters(RESULTS / name).model.final_channels.keys() == {"s", "d"}
-
-
-@pytest.fixture
-def released_loaders():
-    from attofano.storage.calibration_runs import load_calibration_runs
-    from attofano.storage.structure import load_structure
-    from attofano.storage.tables import load_table
-
-    return load_calibration_runs, load_structure, load_table
 
 
 def test_a_released_study_runs_over_its_own_results(tmp_path, command):

@@ -9,6 +9,7 @@ import xarray
 import attofano
 from attofano.storage.atomic import replacing
 from attofano.storage.parameters import save_parameters
+from attofano.storage.structure import load_structure, save_structure
 from attofano.storage.tables import load_table, save_table
 
 
@@ -91,3 +92,46 @@ def test_parameters_can_be_edited_and_fed_back(tmp_path):
         attofano.InputError, match=r"sp2\+\.widht_ev: unknown key; did you mean width_ev"
     ):
         attofano.load_parameters(path)
+
+
+@pytest.mark.parametrize("points", [3, 400, 3000])
+def test_zeros_anywhere_in_a_spectrogram_are_noticed_or_harmless(paper_scan, tmp_path, points):
+    paper_scan["electron_energy_ev"] = np.linspace(30, 38, points)
+    made, path = attofano.simulate(paper_scan, "model"), tmp_path / "a.h5"
+    attofano.save_spectrogram(made, path)
+    sound, noticed = path.read_bytes(), 0
+    starts = np.random.default_rng(points).integers(len(sound) - 4096, size=30)
+    for start in starts:
+        path.write_bytes(sound[:start] + bytes(4096) + sound[start + 4096 :])
+        try:
+            found = attofano.load_spectrogram(path)
+        except attofano.InputError:
+            noticed += 1
+        else:
+            assert found.to_xarray().identical(made.to_xarray())
+    assert noticed > 20
+
+
+def test_zeros_in_a_structure_are_noticed(hydrogen, tmp_path):
+    save_structure(hydrogen, path := tmp_path / "a.h5")
+    assert np.array_equal(load_structure(path).velocity[2], hydrogen.velocity[2])
+    with path.open("r+b") as file:
+        file.seek(-20_000, 2)
+        file.write(bytes(4096))
+    with pytest.raises(attofano.InputError, match="checksum"):
+        load_structure(path)
+
+
+def test_a_file_that_xarray_holds_open_can_be_read(paper_scan, tmp_path):
+    made = attofano.simulate(paper_scan, "model")
+    attofano.save_spectrogram(made, path := tmp_path / "a.h5")
+    names = {"delay": "delay_fs", "axis": "electron_energy_ev", "signal": "spectrum"}
+    with xarray.open_dataset(path, engine="h5netcdf") as held:
+        assert np.array_equal(attofano.load_spectrogram(path).spectrum, held.spectrum)
+        as_lab_file = attofano.read_measurement(
+            path, datasets=names, delay_unit="fs", ir_wavelength_nm=800, signal="density"
+        )
+        assert as_lab_file.spectrum == pytest.approx(made.spectrum, rel=1e-9, abs=0)
+        converted = made.to_xarray()
+        assert converted.equals(held)
+        assert all(converted[name].units == held[name].units for name in held.variables)

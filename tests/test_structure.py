@@ -5,12 +5,13 @@ import numpy as np
 import pytest
 
 from attofano.analysis.atom import bound_state_table
-from attofano.atom.basis import Atom, Basis
+from attofano.atom.basis import Basis
 from attofano.atom.build import build_structure
-from attofano.atom.couplings import final_resonance_couplings
 from attofano.atom.resonances import labelled
 from attofano.atom.scattering import Matching
+from attofano.atom.species import Atom
 from attofano.atom.transitions import continuum_dipoles, cross_sections
+from attofano.paper.couplings import final_resonance_couplings
 from attofano.units import AREA_MB, HARTREE_EV, LIGHT_SPEED
 
 

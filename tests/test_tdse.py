@@ -3,27 +3,29 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from attofano.scans.tdse import make_backend
 
 import attofano
 from attofano.analysis.comparison import convergence_table, relative_l2
-from attofano.atom.basis import Atom
 from attofano.atom.build import build_structure
-from attofano.config.scan import Scan
-from attofano.config.tdse import TdseSettings, plan_scan
-from attofano.pipeline.convergence import tightened
-from attofano.scans.perturbative import perturb_scan
-from attofano.scans.tdse import make_backend, runs_of, solve_scan
+from attofano.atom.species import Atom
+from attofano.config.tdse import TdseSettings
+from attofano.methods.convergence import tightened
+from attofano.methods.perturbative import Perturbative
+from attofano.methods.tdse import Tdse
+from attofano.scans.scan import Scan
 from attofano.tdse.backend import NumpyBackend, local_parts, share
 from attofano.tdse.solver import Batch
 
 
+def planned(scan, atom="helium", method=Tdse, **settings):
+    return method.plan(Scan(**scan), atom, TdseSettings(**settings), amplitudes=True)
+
+
 def both(structure, scan, backend=None, **settings):
-    scan = Scan(**scan)
-    plan = plan_scan(structure.atom, TdseSettings(**settings), scan)
-    assert plan.basis == structure.basis
-    return solve_scan(structure, plan, scan, backend or NumpyBackend()), perturb_scan(
-        structure, plan, scan
-    )
+    tdse, theory = (planned(scan, method=method, **settings) for method in (Tdse, Perturbative))
+    assert tdse.discretisation.basis == structure.basis
+    return tdse.solve(structure, float, backend or NumpyBackend()), theory.run(structure)
 
 
 def distance(found, expected):
@@ -108,10 +110,10 @@ def test_absorber_equals_a_box_that_holds_the_electron(hydrogen_scan):
 @pytest.fixture
 def batch_of(hydrogen, hydrogen_scan):
     del hydrogen_scan["figures"]
-    scan = Scan(**hydrogen_scan | {"delay_fs": [-4, 0.3, 9]})
-    numerics = plan_scan(hydrogen.atom, TdseSettings(), scan).numerics
+    tdse = planned(hydrogen_scan | {"delay_fs": [-4, 0.3, 9]}, "hydrogen")
+    numerics = tdse.discretisation.numerics
     return lambda runs=slice(None), **changes: Batch(
-        hydrogen, replace(numerics, **changes), runs_of(scan)[runs], scan.energies()
+        hydrogen, replace(numerics, **changes), tdse.runs()[runs], tdse.scan.energies()
     )
 
 
@@ -158,9 +160,7 @@ def test_the_ir_raises_the_threshold_by_the_ponderomotive_energy(helium):
         "ir_photon_energy_ev": 1.55,
         "electron_energy_ev": {"start": 24.6, "stop": 26.2, "step": 0.01},
     }
-    scan = Scan(**scan)
-    plan = plan_scan(helium.atom, TdseSettings(max_l=3), scan)
-    spectra = solve_scan(helium, plan, scan, NumpyBackend())
+    spectra = planned(scan, max_l=3).run(helium)
     weights = np.abs(spectra.amplitudes[1, :, 0, 0]) ** 2
     centres = weights @ spectra.electron_energy_ev / weights.sum(axis=1)
     ponderomotive_ev = 9.337e-14 * 3e10 * 0.8**2 / np.hypot(1, 5 / 15)  # averaged over the pump
@@ -187,9 +187,17 @@ def test_tightening_each_setting_changes_little_but_something(hydrogen_scan):
     del hydrogen_scan["figures"]
     variants = tightened(Atom(1, 1), TdseSettings(), Scan(**hydrogen_scan), (0.0, 0.6))
     spectra = {
-        name: solve_scan(build_structure(plan.atom, plan.basis), plan, scan, NumpyBackend())
-        for name, (plan, scan) in variants.items()
+        name: tdse.run(build_structure(Atom(1, 1), tdse.discretisation.basis))
+        for name, tdse in variants.items()
     }
     changes = convergence_table(spectra).set_index("setting")["sideband_change"]
     assert changes.max() < 0.01
     assert (changes[["step", "box", "max_l", "energy_cut"]] > 1e-9).all()
+
+
+@pytest.mark.parametrize("share", [(0, 9), (2, 7), (4, 5), (6, 20)])
+def test_any_share_of_the_runs_can_be_made_alone(hydrogen_scan, share):
+    del hydrogen_scan["figures"]
+    tdse = planned(hydrogen_scan | {"ir_wavelength_nm": [700, 760, 800]}, "hydrogen")
+    every = [(*pair, delay) for pair in tdse.scan.pairs() for delay in tdse.scan.delays()]
+    assert tdse.runs(*share) == every[slice(*share)]

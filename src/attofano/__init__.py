@@ -10,13 +10,15 @@ if TYPE_CHECKING:
     from attofano.analysis.angular import angular_distribution, anisotropy
     from attofano.analysis.bands import band_yield
     from attofano.analysis.beating import beating_frequency, fit_beating, local_phase
-    from attofano.analysis.measured import sideband_phases
     from attofano.analysis.phases import apparent_phase, rainbow_phase
     from attofano.analysis.wave_packet import wave_packet
-    from attofano.api import fit, read_measurement, simulate
+    from attofano.bundle import snakefile
     from attofano.errors import AccuracyError, InputError, ValidityWarning
+    from attofano.measured.api import fit, read_measurement
+    from attofano.measured.phases import sideband_phases
     from attofano.model.resonant_factor import resonant_factor
-    from attofano.pipeline.bundle import snakefile
+    from attofano.plotting import plot
+    from attofano.simulation import simulate
     from attofano.spectra import Spectrogram
     from attofano.storage.parameters import load_parameters
     from attofano.storage.spectrogram import load_spectrogram, save_spectrogram
@@ -28,13 +30,15 @@ _MODULES = {
     "analysis.angular": ("angular_distribution", "anisotropy"),
     "analysis.bands": ("band_yield",),
     "analysis.beating": ("beating_frequency", "fit_beating", "local_phase"),
-    "analysis.measured": ("sideband_phases",),
+    "measured.phases": ("sideband_phases",),
     "analysis.phases": ("apparent_phase", "rainbow_phase"),
     "analysis.wave_packet": ("wave_packet",),
-    "api": ("fit", "read_measurement", "simulate"),
+    "simulation": ("simulate",),
+    "measured.api": ("fit", "read_measurement"),
     "errors": ("AccuracyError", "InputError", "ValidityWarning"),
     "model.resonant_factor": ("resonant_factor",),
-    "pipeline.bundle": ("snakefile",),
+    "bundle": ("snakefile",),
+    "plotting": ("plot",),
     "spectra": ("Spectrogram",),
     "storage.parameters": ("load_parameters",),
     "storage.spectrogram": ("load_spectrogram", "save_spectrogram"),
@@ -54,6 +58,7 @@ __all__ = [
     "load_parameters",
     "load_spectrogram",
     "local_phase",
+    "plot",
     "rainbow_phase",
     "read_measurement",
     "resonant_factor",

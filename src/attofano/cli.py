@@ -1,19 +1,20 @@
-"""The command `attofano`."""
+"""The command `attofano`. Each command imports what it needs, so that none waits for the rest."""
 
 import argparse
-import os
+import re
 import shlex
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from attofano import __version__
-from attofano.config.base import read_study
+from attofano.bundle import bundle
 from attofano.errors import InputError
-from attofano.pipeline.bundle import bundle, snakefile
+from attofano.pipeline.launcher import FULL_OUTPUT, launch
+from attofano.storage.atomic import write_text
 
-if TYPE_CHECKING:
-    from attofano.pipeline.work import Work
+_DEFAULT_STUDY = Path("study.yaml")
+_TAKES_YAML = re.compile(r"--(.*profile|report-metadata|.*-config)")
+"""Snakemake's flags whose own value may be a YAML file."""
 
 
 def _examples() -> dict[str, Path]:
@@ -25,8 +26,6 @@ def _examples() -> dict[str, Path]:
 
 
 def _init(study: Path, example: str) -> None:
-    from attofano.storage.atomic import write_text
-
     source = _examples()[example]
     companions = source.with_suffix("")  # the files that an example reads
     copies = {study: source} | {
@@ -40,76 +39,68 @@ def _init(study: Path, example: str) -> None:
     print(f"Wrote {study}. Edit it, then: attofano run {shlex.quote(str(study))}")
 
 
-def _resolved(study: Path) -> "Work":
-    from attofano.pipeline.session import resolve
-
-    return resolve(read_study(study), [study])
-
-
 def _check(study: Path) -> None:
-    from attofano.pipeline.advice import model_warnings
+    from attofano.pipeline.study_files import plan_study_file
 
-    work = _resolved(study)
-    for name in work.structures:
-        print(f"structure {name}: {work.costs[name]}")
-    for name in work.scans:
-        print(work.estimate(name))
-    for message in model_warnings(work):
+    plan = plan_study_file(study)
+    for name, discretisation in plan.structures.items():
+        print(f"structure {name}: {discretisation.structure_cost()}")
+    for name in plan.scans:
+        print(plan.estimate(name))
+    for notice in plan.notices:
+        print(f"note: {notice}")
+    for message in plan.concerns():
         print(f"warning: {message}")
-    print(f"{study} is valid. Results go to results/{work.study.name}/")
+    print(f"{study} is valid. Results go to {plan.paths.root}/")
 
 
 def _plot(files: list[Path], output: Path | None) -> None:
     from attofano.figures.preview import preview_figure
-    from attofano.figures.spectrogram import spectrogram_figure
     from attofano.figures.style import save_figure
-    from attofano.jobs.results import by_method
+    from attofano.pipeline.study_files import plan_study_file
+    from attofano.plotting import plot
 
-    if output and output.suffix not in (".png", ".pdf", ".svg"):
-        raise InputError(f"{output}: --output: must end in .png, .pdf or .svg")
     if files[0].suffix == ".h5":
-        spectra = by_method(files)
-        first = next(iter(spectra.values()))
-        if len(spectra) < len(files) or not all(
-            first.has_axes_of(each) for each in spectra.values()
-        ):
-            raise InputError(
-                f"{files[-1]}: spectra plotted together must be one scan by different methods"
-            )
-        figures = {output or files[0].with_suffix(".png"): spectrogram_figure(spectra)}
-    elif output or len(files) > 1:
+        output = output or files[0].with_suffix(".png")
+        plot(*files, output=output)
+        print(f"Wrote {output}")
+        return
+    if output or len(files) > 1:
         raise InputError(
             f"{files[0]}: a study is plotted alone, and its previews go to its results"
         )
-    else:
-        work = _resolved(files[0])
-        folder = Path("results", work.study.name, "figures")
-        figures = {
-            folder / f"{name}.preview.png": preview_figure(each.scan, work.estimate(name))
-            for name, each in work.scans.items()
-        }
-    for path, figure in figures.items():
-        save_figure(figure, [path])
+    plan = plan_study_file(files[0])
+    for name, planned in plan.scans.items():
+        path = Path(plan.paths.figure(f"{name}.preview")["png"])
+        save_figure(preview_figure(planned.scan, plan.estimate(name)), [path])
         print(f"Wrote {path}")
 
 
-def _run(arguments: list[str]) -> None:
-    """Become Snakemake. Later flags win, so the user's override these."""
-    given = bool(arguments) and arguments[0].lower().endswith((".yaml", ".yml", ".json"))
-    study, flags = Path(arguments[0] if given else "study.yaml"), arguments[given:]
-    if any(flag.startswith("--configfile") for flag in flags):
-        raise InputError("--configfile: name the study first instead: attofano run study.yaml")
+def _place_of_study(arguments: list[str]) -> int | None:
+    """Find the study among Snakemake's flags, their values and the targets."""
+    for index, word in enumerate(arguments):
+        if word == "--":
+            break
+        if word.startswith("-") or not word.lower().endswith((".yaml", ".yml", ".json")):
+            continue
+        is_target, is_setting = word.startswith("results/"), "=" in word and not Path(word).exists()
+        if index == 0 or not (
+            is_target or is_setting or _TAKES_YAML.fullmatch(arguments[index - 1])
+        ):
+            return index
+    return None
 
-    read_study(study)
-    profiles = bundle() / "workflow" / "profiles"
-    flags = [
-        str(profiles / flag) if before == "--profile" and flag == "slurm" else flag
-        for before, flag in zip(["", *flags], flags, strict=False)
-    ]
-    cores = [] if {"--profile", "--executor", "-e"} & set(flags) else ["--cores", "all"]
-    command = ["--configfile", str(study.absolute()), "--snakefile", snakefile(), *cores]
-    command += ["--workflow-profile", str(profiles / "local"), *flags]
-    os.execv(sys.executable, [sys.executable, "-m", "snakemake", *command])
+
+def _run(arguments: list[str]) -> int:
+    """Later flags win, so the user's override these."""
+    flags, place = list(arguments), _place_of_study(arguments)
+    study = _DEFAULT_STUDY if place is None else Path(flags.pop(place))
+    names = {flag.partition("=")[0] for flag in flags}
+    if names & {"--configfile", "--configfiles"}:
+        raise InputError("--configfile: just name the study instead: attofano run study.yaml")
+    cores = [] if {"--profile", "--executor", "-e"} & names else ["--cores", "all"]
+    profile = ["--workflow-profile", str(bundle() / "workflow" / "profiles" / "local")]
+    return launch(["--configfile", str(study.absolute()), *cores, *profile, *flags])
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -123,14 +114,15 @@ def main(arguments: list[str] | None = None) -> int:
     run = commands.add_parser(
         "run", help="run a study", description="Every further argument goes to Snakemake."
     )
+    run.add_argument(FULL_OUTPUT, action="store_true", help="show Snakemake's own output")
     for command in (init, check, run):
-        command.add_argument("study", type=Path, nargs="?", default=Path("study.yaml"))
+        command.add_argument("study", type=Path, nargs="?", default=_DEFAULT_STUDY)
     plot = commands.add_parser("plot", help="plot .h5 spectra, or preview the pulses of a study")
-    plot.add_argument("files", type=Path, nargs="*", default=[Path("study.yaml")])
+    plot.add_argument("files", type=Path, nargs="*", default=[_DEFAULT_STUDY])
     plot.add_argument("-o", "--output", type=Path, help="where the figure of spectra goes")
     try:
         if arguments[:1] == ["run"] and arguments[1:] not in (["-h"], ["--help"]):
-            _run(arguments[1:])
+            return _run(arguments[1:])
         options = parser.parse_args(arguments)
         if options.command == "init":
             _init(options.study, options.example)

@@ -25,6 +25,17 @@ class KeyFault(ValueError):
 
 
 @contextmanager
+def below(section: str) -> Iterator[None]:
+    """Put the key of a section in front of any fault within the block."""
+    try:
+        yield
+    except KeyFault as fault:
+        raise KeyFault(f"{section}.{fault.key}", str(fault)) from None
+    except InputError as error:
+        raise KeyFault(section, str(error)) from None
+
+
+@contextmanager
 def naming(source: str) -> Iterator[None]:
     """Turn a fault within the block into an InputError that begins with `source`."""
     try:

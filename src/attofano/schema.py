@@ -2,11 +2,19 @@
 
 import difflib
 from collections.abc import Mapping
-from typing import Any
+from pathlib import Path
+from typing import Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict, model_validator
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
-from attofano.errors import KeyFault
+from attofano.errors import InputError, KeyFault, naming
+
+SectionT = TypeVar("SectionT", bound=BaseModel)
+
+DEEPEST = 40
+"""Levels of nesting. A study needs about eight, and Python's stack holds a few hundred."""
+_MOST_REPEATS, _MOST_REPEATED_VALUES = 20_000, 1_000_000
+"""What aliases may add: mappings and lists, and the values in them. Each takes about a second."""
 
 
 class Section(BaseModel):
@@ -28,6 +36,63 @@ class Section(BaseModel):
                 if isinstance(value, bool) and "bool" not in str(cls.model_fields[key].annotation):
                     raise KeyFault(key, f"cannot be {str(value).lower()}")
         return data
+
+
+def check_expansion(data: object) -> None:
+    """Refuse data that nest too deeply, or that aliases would blow up, without expanding them."""
+    seen, repeats, repeated_values = set(), 0, 0
+    waiting: list[tuple[Any, tuple[str, ...]]] = [(data, ())] if isinstance(data, dict) else []
+    while waiting:
+        item, keys = waiting.pop()
+        if id(item) in seen:
+            repeats, repeated_values = repeats + 1, repeated_values + len(item)
+        seen.add(id(item))
+        if len(keys) > DEEPEST:
+            raise KeyFault(".".join(keys[:3]), f"is nested over {DEEPEST} levels deep")
+        if repeats > _MOST_REPEATS or repeated_values > _MOST_REPEATED_VALUES:
+            cause = "its aliases (*name) repeat too much; write an axis as {start, stop, step}"
+            raise KeyFault(".".join(keys[:3]), cause)
+        entries = item.items() if isinstance(item, dict) else enumerate(item)
+        waiting += [
+            (value, (*keys, str(key)))
+            for key, value in entries
+            if isinstance(value, (dict, list, tuple))
+        ]
+
+
+def parse(
+    section: type[SectionT], data: object, source: str, folders: tuple[Path, ...] = ()
+) -> SectionT:
+    """Validate `data`, or raise an InputError that reads "source: key: cause"."""
+    with naming(source):
+        check_expansion(data)
+    try:
+        return section.model_validate(data, context={"folders": folders})
+    except ValidationError as error:
+        fault = error.errors()[0]
+        keys = _keys(fault["loc"], data, missing=fault["type"] == "missing")
+        cause = fault.get("ctx", {}).get("error")
+        if isinstance(cause, KeyFault):
+            keys.append(cause.key)
+        if cause is not None:
+            message = str(cause)
+        elif fault["type"] == "missing":
+            message = "this key is required"
+        else:
+            message = f"{fault['msg'][0].lower()}{fault['msg'][1:]} (got {fault['input']!r:.60})"
+        line = ": ".join(filter(None, [source, ".".join(keys), message]))
+        raise InputError(" ".join(line.splitlines())) from None
+
+
+def _keys(location: tuple[int | str, ...], data: Any, *, missing: bool) -> list[str]:
+    """Keep the steps of pydantic's location that the user wrote, dropping union tags."""
+    keys = []
+    for step in location:
+        in_list = isinstance(data, list | tuple) and isinstance(step, int) and step < len(data)
+        if in_list or (isinstance(data, Mapping) and step in data):
+            keys.append(str(step))
+            data = data[step]
+    return [*keys, str(location[-1])] if missing else keys
 
 
 def with_numbers(data: Any, changes: Mapping[str, float]) -> Any:

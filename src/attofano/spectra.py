@@ -1,12 +1,18 @@
 """Photoelectron spectra over the axes of a scan, whatever method made them."""
 
+import json
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from attofano.arrays import Complexes, Floats
 from attofano.units import HARTREE_EV
+
+if TYPE_CHECKING:
+    import xarray
 
 CORE_AXES = ("ir_photon_energy_ev", "delay_fs", "electron_energy_ev")
 _UNITS = {"_ev": "eV", "_fs": "fs", "_fs2": "fs^2", "_nm": "nm", "_rad": "rad", "_w_cm2": "W/cm^2"}
@@ -27,11 +33,12 @@ def bin_edges(energies: Floats) -> Floats:
     )
 
 
-class Channel(NamedTuple):
-    """A partial wave: the ion's state, the electron's ℓ and the total L (M = 0).
+GROUND = "ground"
+"""The name of the ion's lowest state, for every atom and method."""
 
-    The ion is "ground" for its lowest state, taken to be an s state, else "2s" or "2p".
-    """
+
+class Channel(NamedTuple):
+    """A partial wave: the ion's state, the electron's ℓ and the total L (M = 0)."""
 
     ion: str
     orbital: int
@@ -91,6 +98,37 @@ class Spectrogram:
             spectrum=self.spectrum[index],
             amplitudes=None if self.amplitudes is None else self.amplitudes[:, *index],
         )
+
+    def to_xarray(self) -> "xarray.Dataset":
+        """Return the arrays as a Dataset, with the names and units that they have in a file."""
+        import xarray
+
+        described = {
+            "method": self.method,
+            "ionisation_energy_ev": self.ionisation_energy_ev,
+            "settings": json.dumps(self.settings),
+        }
+        variables = {
+            name: (dimensions, values, {"units": unit})
+            for name, dimensions, values, unit in labelled_arrays(self)
+        }
+        return xarray.Dataset(variables, attrs=described)
+
+
+def labelled_arrays(spectrogram: Spectrogram) -> Iterator[tuple[str, list[str], NDArray[Any], str]]:
+    """Yield the name, dimensions, values and unit of each array. An axis comes before its uses."""
+    axes = list(spectrogram.axes)
+    for name, values in spectrogram.axes.items():
+        yield name, [name], values, axis_unit(name)
+    yield "spectrum", axes, spectrogram.spectrum, "1/eV"
+    if spectrogram.amplitudes is not None:
+        ions, orbitals, totals = zip(*spectrogram.channels, strict=True)
+        yield "channel", ["channel"], np.arange(len(ions)), "1"
+        yield "channel_ion", ["channel"], np.array(ions), "1"
+        yield "channel_l", ["channel"], np.array(orbitals), "1"
+        yield "channel_total_l", ["channel"], np.array(totals), "1"
+        yield "amplitude_real", ["channel", *axes], spectrogram.amplitudes.real, "1/sqrt(eV)"
+        yield "amplitude_imag", ["channel", *axes], spectrogram.amplitudes.imag, "1/sqrt(eV)"
 
 
 def from_amplitudes(

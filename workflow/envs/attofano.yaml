@@ -17,3 +17,4 @@ dependencies:
   - snakemake >=9.27,<10
   - snakemake-executor-plugin-slurm >=2.8
   - tqdm >=4.66
+  - xarray >=2024.7

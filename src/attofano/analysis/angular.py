@@ -9,6 +9,7 @@ from scipy.special import eval_legendre, sph_harm_y
 
 from attofano.arrays import Complexes, Floats
 from attofano.atom.angular import clebsch_gordan
+from attofano.atom.species import ION_STATES
 from attofano.errors import InputError
 from attofano.spectra import Spectrogram
 
@@ -22,7 +23,7 @@ def amplitudes_of(spectrogram: Spectrogram) -> Complexes:
 def _harmonics(spectrogram: Spectrogram, angles: Floats) -> Iterator[Floats]:
     """Yield, for each state of the ion, the angular function of every channel."""
     for ion in dict.fromkeys(channel.ion for channel in spectrogram.channels):
-        core = int(ion == "2p")
+        core = ION_STATES[ion].orbital
         for m in range(-core, core + 1):
             yield np.array(
                 [

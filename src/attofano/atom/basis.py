@@ -1,23 +1,6 @@
-"""Which atom, and how finely it is discretised."""
+"""How finely an atom is discretised."""
 
 from dataclasses import dataclass
-
-
-@dataclass(frozen=True)
-class Atom:
-    """One or two electrons around an infinitely heavy nucleus. Two are a spin singlet."""
-
-    charge: int
-    electrons: int
-
-    @property
-    def ion_charge(self) -> int:
-        return self.charge - self.electrons + 1
-
-    def threshold(self, ion: str = "ground") -> float:
-        """Return the total energy at which an electron can leave the ion in this state."""
-        shell = 1 if ion == "ground" else 2
-        return -(self.electrons - 1) * self.charge**2 / (2 * shell**2)
 
 
 @dataclass(frozen=True)

@@ -8,17 +8,18 @@ from scipy import linalg
 
 from attofano.arrays import Floats
 from attofano.atom.angular import cosine
-from attofano.atom.basis import Atom, Basis
+from attofano.atom.basis import Basis
 from attofano.atom.configurations import Configurations, one_body
 from attofano.atom.orbitals import Orbitals
 from attofano.atom.repulsion import Repulsion
+from attofano.atom.species import Atom
 from attofano.atom.structure import Structure, Symmetry
 
 
 def build_structure(
-    atom: Atom, basis: Basis, advance: Callable[[], object] = lambda: None
+    atom: Atom, basis: Basis, report: Callable[[float], object] = lambda fraction: None
 ) -> Structure:
-    """Solve the field-free atom. `advance` is called as each total L is finished."""
+    """Solve the field-free atom. `report` is told which fraction of the total L are done."""
     orbitals = Orbitals(atom, basis)
     repulsion = Repulsion(orbitals)
     symmetries = []
@@ -42,7 +43,7 @@ def build_structure(
                 dipole = one_body(configurations, below[0], cosine, cache(radial))
                 gauge.append(vectors.T @ dipole @ below[1])
         below = configurations, vectors
-        advance()
+        report(len(symmetries) / (basis.max_total + 1))
     ion_gradient = float(orbitals.velocity(1, 0)[0, 0]) if atom.electrons == 2 else 0.0
     return Structure(
         atom,

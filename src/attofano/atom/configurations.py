@@ -10,8 +10,8 @@ import numpy as np
 
 from attofano.arrays import Floats, Integers
 from attofano.atom.angular import Coupled
-from attofano.atom.orbitals import ION_STATES, POLARISED, Orbitals
-from attofano.spectra import Channel
+from attofano.atom.orbitals import POLARISED, Orbitals
+from attofano.spectra import GROUND, Channel
 
 
 class Shell(NamedTuple):
@@ -76,12 +76,13 @@ def _partners(orbital: int, total: int) -> range:
 def _groups(orbitals: Orbitals, total: int) -> Iterator[Group]:
     basis, count, compact = orbitals.basis, orbitals.splines.count, orbitals.compact_count
     if orbitals.atom.electrons == 1:
-        yield Group(Shell(0, range(1)), Shell(total, range(count)), Channel("ground", total, total))
+        yield Group(Shell(0, range(1)), Shell(total, range(count)), Channel(GROUND, total, total))
         return
-    for ion, (first, index) in ION_STATES.items():
-        core = Shell(first, range(index, index + 1))
+    for state in orbitals.atom.ion_states:
+        ion, first = state.name, state.orbital
+        core = Shell(first, range(state.nodes, state.nodes + 1))
         for second in _partners(first, total):
-            if ion == "ground" or basis.excited_box is None:
+            if ion == GROUND or basis.excited_box is None:
                 outer = Shell(second, range(compact(second), count))
                 yield Group(core, outer, Channel(ion, second, total))
             else:

@@ -13,13 +13,12 @@ from scipy.special import eval_genlaguerre
 
 from attofano.arrays import Floats
 from attofano.atom.angular import gradient_constant
-from attofano.atom.basis import Atom, Basis
+from attofano.atom.basis import Basis
+from attofano.atom.species import Atom
 from attofano.atom.splines import Splines, breakpoints
 
-ION_STATES = {"ground": (0, 0), "2s": (0, 1), "2p": (1, 0)}
-"""ℓ and index of each state of the ion."""
 POLARISED = {0: range(2, 3), 1: range(1, 3), 2: range(1)}
-"""By ℓ, the indices of the orbitals that polarise those states."""
+"""By ℓ, the indices of the orbitals that polarise the ion's states."""
 _LAGUERRE_EXPONENT = 1.5  # times Z: the ground state gains from more, the resonances from less
 
 
@@ -112,11 +111,12 @@ class Orbitals:
         box = slice(self.inner)
         spectra = [linalg.eigh(self._hydrogenic(ell)[box, box]) for ell in range(3)]
         energies, states = spectra[orbital]
-        own = POLARISED[orbital].start
-        functions = list(states[:, :own].T)
-        for ell, index in ION_STATES.values():
+        bound = POLARISED[orbital].start
+        functions = list(states[:, :bound].T)
+        for state in self.atom.ion_states:
+            ell, index = state.orbital, state.nodes
             if abs(ell - orbital) == 1:
-                source = states[:, own:].T @ self._radius[box, box] @ spectra[ell][1][:, index]
-                gaps = energies[own:] - spectra[ell][0][index]
-                functions.append(states[:, own:] @ (source / gaps))
+                source = states[:, bound:].T @ self._radius[box, box] @ spectra[ell][1][:, index]
+                gaps = energies[bound:] - spectra[ell][0][index]
+                functions.append(states[:, bound:] @ (source / gaps))
         return functions

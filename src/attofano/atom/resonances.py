@@ -40,7 +40,7 @@ def find_resonances(structure: Structure, total: int) -> list[Resonance]:
     if atom.electrons == 1:
         return []
     lowest = atom.threshold() + 0.01
-    highest = atom.threshold("2s") - (atom.ion_charge / highest_shell(structure)) ** 2 / 2
+    highest = atom.excited_threshold - (atom.ion_charge / highest_shell(structure)) ** 2 / 2
     levels = structure.symmetries[total].energies
     levels = levels[(levels > lowest) & (levels < highest)]
     reach = np.pi * np.sqrt(2 * (highest - atom.threshold())) / structure.basis.box
@@ -108,16 +108,11 @@ def labelled(structure: Structure) -> dict[str, Resonance]:
     names = {}
     for total in range(3):
         found = find_resonances(structure, total)
-        scaled = [r.width / (structure.atom.threshold("2s") - r.energy) ** 1.5 for r in found]
+        scaled = [r.width / (structure.atom.excited_threshold - r.energy) ** 1.5 for r in found]
         shell = 2
         for number, (resonance, width) in enumerate(zip(found, scaled, strict=True), 1):
-            name = usual.get((total, number), f"{symmetry_name(total)}_{number}")
+            name = usual.get((total, number), f"{structure.atom.term(total)}_{number}")
             if total == 1 and width > max(scaled) / 5:
                 name, shell = f"sp{shell}+", shell + 1
             names[name] = resonance
     return names
-
-
-def symmetry_name(total: int, electrons: int = 2) -> str:
-    """Return a term such as 1Po."""
-    return f"{3 - electrons}{'SPDFGHIKLMNOQ'[total]}{'eo'[total % 2]}"

@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from attofano.arrays import Floats
-from attofano.atom.basis import Atom, Basis
+from attofano.atom.basis import Basis
+from attofano.atom.species import Atom
 from attofano.atom.splines import Splines, breakpoints
 from attofano.spectra import Channel
 

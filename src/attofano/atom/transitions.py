@@ -4,10 +4,10 @@ import numpy as np
 
 from attofano.arrays import Complexes, Floats
 from attofano.atom.angular import cosine, gradient_constant
-from attofano.atom.orbitals import ION_STATES
 from attofano.atom.scattering import Matching, Waves, project, real_times
+from attofano.atom.species import ION_STATES
 from attofano.atom.structure import Structure
-from attofano.spectra import Channel
+from attofano.spectra import GROUND, Channel
 from attofano.units import LIGHT_SPEED
 
 
@@ -15,7 +15,7 @@ def channel_cosine(left: Channel, right: Channel) -> float:
     """Return ⟨left|cos θ|right⟩ of the outer electron."""
     if left.ion != right.ion:
         return 0.0
-    core = ION_STATES[left.ion][0]
+    core = ION_STATES[left.ion].orbital
     return cosine((core, left.orbital, left.total), (core, right.orbital, right.total))
 
 
@@ -102,8 +102,8 @@ def gradient_beyond(structure: Structure, bras: Waves, kets: Waves) -> Complexes
 
 def _ion_gradient(structure: Structure, left: Channel, right: Channel) -> float:
     """⟨left|∂/∂z|right⟩ of the ion. It joins 1s and 2p only, since 2s and 2p are degenerate."""
-    sign = {("2p", "ground"): 1, ("ground", "2p"): -1}.get((left.ion, right.ion), 0)
-    bra, ket = ((each.orbital, ION_STATES[each.ion][0], each.total) for each in (left, right))
+    sign = {("2p", GROUND): 1, (GROUND, "2p"): -1}.get((left.ion, right.ion), 0)
+    bra, ket = ((each.orbital, ION_STATES[each.ion].orbital, each.total) for each in (left, right))
     return sign * structure.ion_gradient * cosine(bra, ket)
 
 

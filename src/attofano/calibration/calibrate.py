@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from attofano.calibration.outline import WAVES, AtomOutline, Line
 from attofano.calibration.protocol import linked
 from attofano.calibration.stage import Fitted, Target, fit_stage
-from attofano.calibration.survey import WAVES, Line, Survey
 from attofano.model.couplings import momenta, reference_momentum
 from attofano.model.parameters import Form
 from attofano.spectra import Spectrogram
@@ -16,24 +16,26 @@ _DIPOLE = "intermediate_channels.p"
 _PHASES = [f"{_DIPOLE}.phase_rad", f"{_DIPOLE}.phase_slope_au"]
 
 
-def calibrate(survey: Survey, runs: Mapping[str, Spectrogram], form: Form, ir_ev: float) -> Fitted:
+def calibrate(
+    outline: AtomOutline, runs: Mapping[str, Spectrogram], form: Form, ir_ev: float
+) -> Fitted:
     """Fit one form of the model to the runs of `protocol`."""
-    start = _rough_dipole(Fitted(survey.start(form), {}), form, Target(runs["scale"]))
+    start = _rough_dipole(Fitted(outline.start(form), {}), form, Target(runs["scale"]))
     return (
-        _paper(start, survey, runs, ir_ev)
+        _paper(start, outline, runs, ir_ev)
         if form == "model"
-        else _refined(start, survey, runs, ir_ev)
+        else _refined(start, outline, runs, ir_ev)
     )
 
 
-def runs_used(survey: Survey, names: list[str], form: Form) -> list[str]:
+def runs_used(outline: AtomOutline, names: list[str], form: Form) -> list[str]:
     """List the runs that a form is fitted to."""
     if form == "refined":
         return names
-    bright, final = survey.intermediate(form), survey.final(form)
-    own = {f"{purpose}_{a}" for a in bright for purpose in ("line", "beta")}
-    own |= {f"link_{a}_{b}" for a in bright for b in final} | {"scale", "continuum"}
-    return [name for name in names if name in own or name.startswith("direct_")]
+    bright, final = outline.intermediate(form), outline.final(form)
+    used = {f"{purpose}_{a}" for a in bright for purpose in ("line", "beta")}
+    used |= {f"link_{a}_{b}" for a in bright for b in final} | {"scale", "continuum"}
+    return [name for name in names if name in used or name.startswith("direct_")]
 
 
 def _rough_dipole(start: Fitted, form: Form, scale: Target) -> Fitted:
@@ -57,13 +59,15 @@ def _shape_paths(section: str, name: str, *more: str) -> list[str]:
     return [f"{section}_resonances.{name}.{key}" for key in ("energy_ev", "width_ev", *more)]
 
 
-def _paper(state: Fitted, survey: Survey, runs: Mapping[str, Spectrogram], ir_ev: float) -> Fitted:
+def _paper(
+    state: Fitted, outline: AtomOutline, runs: Mapping[str, Spectrogram], ir_ev: float
+) -> Fitted:
     """The paper's protocol: each real parameter from the spectrum of its own run.
 
     Spectra leave signs open, so each fit starts from the linear one to the complex amplitudes.
     The couplings lean on each other a little, so at the end they are adjusted together.
     """
-    bright, finals = survey.intermediate("model"), survey.final("model")
+    bright, finals = outline.intermediate("model"), outline.final("model")
 
     all_paths: list[str] = []
     all_targets: list[Target] = []
@@ -84,13 +88,13 @@ def _paper(state: Fitted, survey: Survey, runs: Mapping[str, Spectrogram], ir_ev
         state, "model", [f"{_DIPOLE}.dipole_au", f"{_DIPOLE}.power"], scale, "spectrum"
     )
     state = fit_stage(state, "model", _PHASES, scale, "amplitude")
-    lowest = survey.window_ev[0]
+    lowest = outline.window_ev[0]
     sideband = Target(runs["continuum"], (lowest + ir_ev / 2, lowest + 3 * ir_ev / 2))
     paths = [f"final_channels.{wave}.coupling_scale" for wave in WAVES.values()]
     state = fit_stage(state, "model", paths, [sideband], "spectrum")
     for name in bright:
         paths = [f"intermediate_resonances.{name}.beta.{wave}.real" for wave in WAVES.values()]
-        state = couplings(state, paths, [Target(runs[f"beta_{name}"], (0, survey.complete_ev))])
+        state = couplings(state, paths, [Target(runs[f"beta_{name}"], (0, outline.complete_ev))])
     for final, line in finals.items():
         for index, name in enumerate(bright):
             state = couplings(
@@ -108,10 +112,10 @@ def _paper(state: Fitted, survey: Survey, runs: Mapping[str, Spectrogram], ir_ev
 
 
 def _refined(
-    state: Fitted, survey: Survey, runs: Mapping[str, Spectrogram], ir_ev: float
+    state: Fitted, outline: AtomOutline, runs: Mapping[str, Spectrogram], ir_ev: float
 ) -> Fitted:
     """The one-photon runs together, then every complex coupling in one linear fit."""
-    bright, finals = survey.intermediate("refined"), survey.final("refined")
+    bright, finals = outline.intermediate("refined"), outline.final("refined")
     one_photon = [name for name in runs if name.startswith(("scale", "line_"))]
     paths = [f"{_DIPOLE}.dipole_au", f"{_DIPOLE}.power", *_PHASES]
     paths += [path for name in bright for path in _shape_paths("intermediate", name, "q")]
@@ -127,14 +131,16 @@ def _refined(
         *(f"intermediate_resonances.{name}.beta.{w}" for name in bright for w in WAVES.values()),
         *(
             f"intermediate_resonances.{a}.beta_slope.{w}"
-            for a in survey.intermediate("model")
+            for a in outline.intermediate("model")
             for w in WAVES.values()
         ),
-        *(f"intermediate_resonances.{a}.zeta.{b}" for a, b in linked(survey, ir_ev)),
+        *(f"intermediate_resonances.{a}.zeta.{b}" for a, b in linked(outline, ir_ev)),
         *(f"final_resonances.{name}.beta" for name in finals),
     ]
     paths = [f"{path}.{part}" for path in couplings for part in ("real", "imag")]
     targets = [
-        Target(run, (0, survey.complete_ev)) for name, run in runs.items() if name not in one_photon
+        Target(run, (0, outline.complete_ev))
+        for name, run in runs.items()
+        if name not in one_photon
     ]
     return fit_stage(state, "refined", paths, targets, "amplitude", linear=True)

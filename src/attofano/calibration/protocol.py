@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from attofano.calibration.survey import Line, Survey
+from attofano.calibration.outline import AtomOutline, Line
 from attofano.config.calibration import CalibrationSettings
-from attofano.config.scan import Scan
+from attofano.scans.scan import Scan
 from attofano.units import HARTREE_EV, TIME_FS
 
 # Both fields are so weak that orders beyond the second stay below 1e-3.
@@ -16,22 +16,22 @@ _IR_W_CM2 = 1e8
 _SEPARATION = 3.2  # in FWHM: the overlap of the pulses is then 1e-3
 
 
-def linked(survey: Survey, ir_ev: float) -> list[tuple[str, str]]:
+def linked(outline: AtomOutline, ir_ev: float) -> list[tuple[str, str]]:
     """List the pairs of resonances whose coupling is fitted: the paper's, and all close ones."""
-    paper = {(a, b) for a in survey.intermediate("model") for b in survey.final("model")}
+    paper = {(a, b) for a in outline.intermediate("model") for b in outline.final("model")}
     return [
         (first, second)
-        for first, a in survey.intermediate("refined").items()
-        for second, b in survey.final("refined").items()
+        for first, a in outline.intermediate("refined").items()
+        for second, b in outline.final("refined").items()
         if (first, second) in paper or abs(a.energy_ev - b.energy_ev) < 2 * ir_ev
     ]
 
 
-def protocol(survey: Survey, settings: CalibrationSettings) -> dict[str, Scan]:
+def protocol(outline: AtomOutline, settings: CalibrationSettings) -> dict[str, Scan]:
     """Return the runs by name. The name begins with what the run is for."""
-    ir, fwhm, (low, high) = settings.ir_photon_energy_ev, settings.fwhm_fs, survey.window_ev
-    ionisation, energies = survey.ionisation_energy_ev, _energies(survey)
-    bright = survey.intermediate("refined")
+    ir, fwhm, (low, high) = settings.ir_photon_energy_ev, settings.fwhm_fs, outline.window_ev
+    ionisation, energies = outline.ionisation_energy_ev, _energies(outline)
+    bright = outline.intermediate("refined")
     xuv = {"kind": "gaussian", "fwhm_fs": fwhm, "intensity_w_cm2": _XUV_W_CM2}
     burst_fs = 4 * math.log(2) * HARTREE_EV * TIME_FS / (0.7 * (high - low))
     broad = xuv | {"photon_energy_ev": ionisation + (low + high) / 2}
@@ -70,14 +70,14 @@ def protocol(survey: Survey, settings: CalibrationSettings) -> dict[str, Scan]:
         runs[f"line_{name}"] = scan(train, [photon / (2 * round((photon / ir - 1) / 2) + 1)])
         runs[f"beta_{name}"] = scan(aimed(line.energy_ev), [ir], apart)
         runs[f"colours_{name}"] = scan(aimed(line.energy_ev), [0.8 * ir, 1.2 * ir], apart)
-    for name, line in survey.final("model").items():
+    for name, line in outline.final("model").items():
         for side, sign in (("below", -1), ("above", 1)):
             photon = clear_photon(line.energy_ev, sign)
             runs[f"direct_{name}_{side}"] = scan(
                 aimed(line.energy_ev + sign * photon), [photon], [0.0]
             )
-    for first, second in linked(survey, ir):
-        gap = abs(bright[first].energy_ev - survey.lines[second].energy_ev)
+    for first, second in linked(outline, ir):
+        gap = abs(bright[first].energy_ev - outline.lines[second].energy_ev)
         if gap > 0.6 * ir:
             runs[f"link_{first}_{second}"] = scan(aimed(bright[first].energy_ev), [gap], apart)
     either_side = [ionisation + low, ionisation + low + 2 * ir]
@@ -87,10 +87,10 @@ def protocol(survey: Survey, settings: CalibrationSettings) -> dict[str, Scan]:
     return runs
 
 
-def _energies(survey: Survey) -> list[float]:
+def _energies(outline: AtomOutline) -> list[float]:
     """An even grid, with more points across each resonance."""
-    low, high = survey.window_ev
-    grid = np.concatenate([np.arange(low, high, 0.04), *map(_across, survey.lines.values())])
+    low, high = outline.window_ev
+    grid = np.concatenate([np.arange(low, high, 0.04), *map(_across, outline.lines.values())])
     return np.unique(grid[(grid >= low) & (grid <= high)].round(6)).tolist()  # type: ignore[no-any-return]
 
 

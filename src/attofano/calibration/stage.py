@@ -9,9 +9,9 @@ from scipy.optimize import least_squares
 
 from attofano.analysis.covariance import covariance
 from attofano.arrays import Complexes, Floats
-from attofano.config.scan import Scan
 from attofano.model.amplitudes import Evaluation, model_channels
 from attofano.model.parameters import Form, ModelAtom
+from attofano.scans.scan import Scan
 from attofano.spectra import Spectrogram
 from attofano.units import HARTREE_EV
 

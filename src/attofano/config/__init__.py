@@ -1,1 +1,1 @@
-"""What users write in a study file, validated and converted to atomic units."""
+"""What users may write in a study file: the schema, and nothing that reads or solves."""

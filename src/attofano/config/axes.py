@@ -8,22 +8,25 @@ import numpy as np
 from pydantic import BeforeValidator, Discriminator, Tag, model_validator
 
 from attofano.arrays import Floats
+from attofano.config.base import Real
 from attofano.errors import KeyFault
 from attofano.schema import Section
+
+_MOST_STEPS = 2**53  # beyond this, floats cannot tell the values apart
 
 
 class Range(Section):
     """start, start + step, ... up to and including stop."""
 
-    start: float
-    stop: float
+    start: Real
+    stop: Real
     step: float
 
     @model_validator(mode="after")
     def _not_empty(self) -> Self:
         if self.step == 0:
             raise KeyFault("step", "cannot be zero")
-        if not math.isfinite((self.stop - self.start) / self.step):
+        if abs((self.stop - self.start) / self.step) > _MOST_STEPS:
             raise KeyFault("step", "is too small for this range")
         if size(self) < 1:
             raise ValueError(
@@ -46,7 +49,7 @@ def _as_list(data: Any) -> Any:
 
 Axis = Annotated[
     Annotated[Range, Tag("range")]
-    | Annotated[tuple[float, ...], BeforeValidator(_as_list), Tag("list")],
+    | Annotated[tuple[Real, ...], BeforeValidator(_as_list), Tag("list")],
     Discriminator(lambda data: "range" if isinstance(data, Mapping | Range) else "list"),
 ]
 
@@ -68,7 +71,7 @@ def bounds(axis: Range | tuple[float, ...]) -> tuple[float, float]:
 def values(axis: Range | tuple[float, ...]) -> Floats:
     """Return the values. A range is rounded, so that widening it repeats the old ones exactly."""
     if isinstance(axis, Range):
-        digits = 9 - math.floor(math.log10(abs(axis.step)))
+        digits = min(9 - math.floor(math.log10(abs(axis.step))), 100)
         return (
             np.round(axis.start + axis.step * np.arange(size(axis), dtype=np.float64), digits) + 0.0
         )

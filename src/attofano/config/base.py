@@ -1,30 +1,23 @@
-"""Reading a study file: names, users' files, and one-line error messages."""
+"""The kinds of value that every section uses: names, users' files and numbers."""
 
-import codecs
 import re
-from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated
 
-import yaml
-from pydantic import (
-    AfterValidator,
-    BaseModel,
-    BeforeValidator,
-    ValidationError,
-    ValidationInfo,
-)
+from pydantic import AfterValidator, BeforeValidator, PositiveFloat, ValidationInfo
 
-from attofano.errors import InputError, KeyFault
-
-SectionT = TypeVar("SectionT", bound=BaseModel)
+_LARGEST, SMALLEST = 1e25, 1e-20
+"""Beyond any pulse in any of our units, and such that products of a few cannot overflow."""
 
 
 def _safe_name(name: object) -> str:
+    if name is None:
+        raise ValueError("is empty")
     text = str(name)
     if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_+-]{0,63}", text):
         raise ValueError(
-            f"{text!r} cannot name a file: use up to 64 letters, digits, _, + or -, "
+            f"{text!r:.80} cannot name a file: use up to 64 letters, digits, _, + or -, "
             "and start with a letter or digit"
         )
     return text
@@ -33,83 +26,39 @@ def _safe_name(name: object) -> str:
 def _existing_file(path: Path, info: ValidationInfo) -> Path:
     folders = [*(info.context or {}).get("folders", ()), Path.cwd()]
     for folder in folders:
-        if (found := Path(folder) / path.expanduser()).is_file():
-            return found.absolute()
+        with suppress(OSError, RuntimeError):  # a name that is too long, or an unknown ~user
+            if (found := Path(folder) / path.expanduser()).is_file():
+                return found.absolute()
     raise ValueError(f"no such file: {str(path)!r}")
+
+
+def _not_huge(number: float) -> float:
+    if abs(number) > _LARGEST:
+        raise ValueError(f"{number:g} is too large to compute with; check its unit")
+    return number
+
+
+def _not_tiny(number: float) -> float:
+    if number < SMALLEST:
+        raise ValueError(f"{number:g} is too small to compute with; check its unit")
+    return number
+
+
+def lower_case(word: object) -> object:
+    return word.lower() if isinstance(word, str) else word
 
 
 Name = Annotated[str, BeforeValidator(_safe_name)]
 """A name that becomes part of an output path."""
 
-InputFile = Annotated[Path, AfterValidator(_existing_file)]
+InputFile = Annotated[
+    Path,
+    BeforeValidator(lambda name: str(name) if isinstance(name, int | float) else name),
+    AfterValidator(_existing_file),
+]
 """A user's file, sought beside the study file and then in the working directory."""
 
-
-def parse(
-    section: type[SectionT], data: object, source: str, folders: tuple[Path, ...] = ()
-) -> SectionT:
-    """Validate `data`, or raise an InputError that reads "source: key: cause"."""
-    try:
-        return section.model_validate(data, context={"folders": folders})
-    except ValidationError as error:
-        fault = error.errors()[0]
-        keys = _keys(fault["loc"], data, missing=fault["type"] == "missing")
-        cause = fault.get("ctx", {}).get("error")
-        if isinstance(cause, KeyFault):
-            keys.append(cause.key)
-        if cause is not None:
-            message = str(cause)
-        elif fault["type"] == "missing":
-            message = "this key is required"
-        else:
-            message = f"{fault['msg'][0].lower()}{fault['msg'][1:]} (got {fault['input']!r:.60})"
-        line = ": ".join(filter(None, [source, ".".join(keys), message]))
-        raise InputError(" ".join(line.splitlines())) from None
-
-
-def _keys(location: tuple[int | str, ...], data: Any, *, missing: bool) -> list[str]:
-    """Keep the steps of pydantic's location that the user wrote, dropping union tags."""
-    keys = []
-    for step in location:
-        in_list = isinstance(data, list | tuple) and isinstance(step, int) and step < len(data)
-        if in_list or (isinstance(data, Mapping) and step in data):
-            keys.append(str(step))
-            data = data[step]
-    return [*keys, str(location[-1])] if missing else keys
-
-
-class _UniqueKeyLoader(yaml.SafeLoader):
-    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
-        seen = set()
-        for key, _ in node.value:
-            if isinstance(key, yaml.ScalarNode):
-                if key.value in seen:
-                    raise yaml.MarkedYAMLError(
-                        None, None, f"{key.value} is given twice", key.start_mark
-                    )
-                seen.add(key.value)
-        return super().construct_mapping(node, deep)
-
-
-def read_yaml(path: Path) -> dict[str, Any]:
-    """Read a YAML mapping in UTF-8 or UTF-16, or raise an InputError that names the line."""
-    try:
-        data = yaml.load(path.read_bytes(), _UniqueKeyLoader)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-    except yaml.MarkedYAMLError as error:
-        line = error.problem_mark.line + 1 if error.problem_mark else "?"
-        raise InputError(f"{path}: line {line}: not valid YAML: {error.problem}") from None
-    except yaml.YAMLError:
-        raise InputError(f"{path}: not UTF-8 text; save it as UTF-8") from None
-    if not isinstance(data, dict):
-        raise InputError(f"{path}: expected lines of the form 'key: value'")
-    return data
-
-
-def read_study(path: Path) -> dict[str, Any]:
-    """Read a file that Snakemake reads too, which it can in UTF-8 only."""
-    data = read_yaml(path)
-    if path.read_bytes().startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        raise InputError(f"{path}: this is UTF-16 text; save it as UTF-8")
-    return data
+Real = Annotated[float, AfterValidator(_not_huge)]
+Intensity = Annotated[PositiveFloat, AfterValidator(_not_huge)]
+Size = Annotated[PositiveFloat, AfterValidator(_not_huge), AfterValidator(_not_tiny)]
+"""A duration, a length or an energy, by which a formula may divide."""

@@ -1,14 +1,13 @@
 """What is fitted to a measurement."""
 
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, NonNegativeFloat, PositiveFloat, model_validator
 
+from attofano.config.base import lower_case
 from attofano.config.pulses import Pulse
 from attofano.errors import KeyFault
-from attofano.model.parameters import Form
 from attofano.schema import Section
 
 
@@ -51,7 +50,7 @@ def _as_mapping(data: Any) -> Any:
 class FitSettings(Section):
     """`vary` names numbers by dotted path, below atom, pump, probe and instrument."""
 
-    method: Form = "refined"
+    method: Annotated[Literal["model", "refined"], BeforeValidator(lower_case)] = "refined"
     pump: Pulse
     probe: Pulse | None = None
     instrument: Instrument = Instrument()
@@ -65,6 +64,3 @@ class FitSettings(Section):
         if not self.vary:
             raise KeyFault("vary", "name at least one parameter, such as instrument.scale")
         return self
-
-    def files(self) -> tuple[Path, ...]:
-        return self.pump.files() + (self.probe.files() if self.probe else ())

@@ -1,34 +1,23 @@
 """A scan: two pulses and the axes over which they are varied."""
 
-import itertools
 import math
-from collections.abc import Iterator, Mapping
-from pathlib import Path
-from typing import Any, NamedTuple, Self
+from collections.abc import Mapping
+from typing import Any, Self
 
 import numpy as np
 from pydantic import TypeAdapter, ValidationError, model_validator
 
-from attofano.arrays import Floats
-from attofano.config.axes import Axis, Range, bounds, size, values
+from attofano.config.axes import Axis, Range, bounds, size
+from attofano.config.base import SMALLEST
 from attofano.config.pulses import Pulse
 from attofano.errors import KeyFault
-from attofano.pulses.field import Field
 from attofano.schema import Section, with_numbers
-from attofano.units import EV_NM, HARTREE_EV, TIME_FS
 
 _PULSE: TypeAdapter[Pulse] = TypeAdapter(Pulse)
 _AXIS: TypeAdapter[Axis] = TypeAdapter(Axis)
 
 
-class PulsePair(NamedTuple):
-    """The pump, and the probe at zero delay, at one point of a scan's leading axes."""
-
-    pump: Field
-    probe: Field
-
-
-class Scan(Section):
+class ScanSettings(Section):
     """Pump and probe over IR photon energy, delay, electron energy and any pulse parameter.
 
     A pulse parameter written as a list or a range moves to `vary`, under its dotted path.
@@ -61,50 +50,22 @@ class Scan(Section):
             axis = getattr(self, key)
             if axis is not None and bounds(axis)[0] <= 0:
                 raise KeyFault(key, f"must be above 0 (got {bounds(axis)[0]:g})")
-        needs_ir = self.pump.needs_ir() or (self.probe is not None and self.probe.needs_ir())
-        if needs_ir and self._ir_axis() == (0.0,):
-            raise KeyFault("ir_photon_energy_ev", "these pulses need this or ir_wavelength_nm")
-        ends = bounds(self._ir_axis())
-        lowest_ir = EV_NM / ends[1] if self.ir_wavelength_nm else ends[0]
-        extremes = [{path: value} for path, axis in self.vary.items() for value in bounds(axis)]
-        for changes in ({}, *extremes):  # a pulse that cannot be made raises here
-            for pulse in filter(None, self.pulses_with(changes)):
-                pulse.field(lowest_ir)
+            if axis is not None and bounds(axis)[0] < SMALLEST:
+                raise KeyFault(key, f"{bounds(axis)[0]:g} is too small to compute with")
         return self
-
-    def _ir_axis(self) -> Range | tuple[float, ...]:
-        own = self.probe.own_photon_energy_ev() if self.probe else None
-        return self.ir_wavelength_nm or self.ir_photon_energy_ev or (own or 0.0,)
 
     def shape(self) -> tuple[int, ...]:
         """Return the length of each axis, without making the axes."""
-        axes = [*self.vary.values(), self._ir_axis(), self.delay_fs, self.electron_energy_ev]
+        ir_axis = self.ir_wavelength_nm or self.ir_photon_energy_ev or (0.0,)
+        axes = [*self.vary.values(), ir_axis, self.delay_fs, self.electron_energy_ev]
         return tuple(size(axis) for axis in axes)
-
-    def files(self) -> tuple[Path, ...]:
-        """List the user's files that the pulses read."""
-        return self.pump.files() + (self.probe.files() if self.probe else ())
 
     def runs(self) -> int:
         """Count the spectra."""
         return math.prod(self.shape()[:-1])
 
-    def axes(self) -> dict[str, Floats]:
-        """Return the axes of the Spectrogram, in order. With no IR, its photon energy is 0."""
-        ir_axis = values(self._ir_axis())
-        return {path: values(axis) for path, axis in self.vary.items()} | {
-            "ir_photon_energy_ev": EV_NM / ir_axis if self.ir_wavelength_nm else ir_axis,
-            "delay_fs": values(self.delay_fs),
-            "electron_energy_ev": values(self.electron_energy_ev),
-        }
-
-    def delays(self) -> Floats:
-        """Return the delays in atomic units."""
-        return values(self.delay_fs) / TIME_FS
-
-    def energies(self) -> Floats:
-        """Return the electron energies in atomic units."""
-        return values(self.electron_energy_ev) / HARTREE_EV
+    def points(self) -> int:
+        return math.prod(self.shape())
 
     def pulses_with(self, changes: Mapping[str, float]) -> tuple[Pulse, Pulse | None]:
         """Return pump and probe with numbers replaced by dotted path, such as "probe.fwhm_fs"."""
@@ -117,20 +78,8 @@ class Scan(Section):
             return _PULSE.validate_python(data["pump"]), probe
         except ValidationError as error:
             got = ", ".join(f"{value:g}" for value in changes.values())
-            raise KeyFault(", ".join(changes), f"{error.errors()[0]['msg']} (got {got})") from None
-
-    def settings(self) -> Iterator[tuple[Pulse, Pulse | None, float]]:
-        """Yield pump, probe and IR photon energy over all axes before the delay, in C order."""
-        *varied, ir_axis, _, _ = self.axes().values()
-        for point in itertools.product(*(np.asarray(axis).tolist() for axis in varied)):
-            pump, probe = self.pulses_with(dict(zip(self.vary, point, strict=True)))
-            for ir_photon_energy_ev in ir_axis.tolist():
-                yield pump, probe, ir_photon_energy_ev
-
-    def pairs(self) -> Iterator[PulsePair]:
-        """Yield the fields of `settings`."""
-        for pump, probe, ir in self.settings():
-            yield PulsePair(pump.field(ir), probe.field(ir) if probe else Field())
+            cause = error.errors()[0]["msg"].removeprefix("Value error, ")
+            raise KeyFault(", ".join(changes), f"{cause} (got {got})") from None
 
 
 def _lift(data: Any, path: str, vary: dict[str, Any]) -> Any:

@@ -1,6 +1,8 @@
 """A study: the whole of a config file."""
 
 import shlex
+import sys
+from collections import Counter
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -15,21 +17,23 @@ from pydantic import (
 )
 
 from attofano.config.atoms import AtomChoice
-from attofano.config.axes import Axis
-from attofano.config.base import InputFile, Name
+from attofano.config.axes import Axis, size
+from attofano.config.base import InputFile, Name, Size, lower_case
 from attofano.config.calibration import CalibrationSettings
 from attofano.config.measurement import Measurement
-from attofano.config.scan import Scan
+from attofano.config.scan import ScanSettings
 from attofano.config.tdse import TdseSettings
 from attofano.errors import KeyFault
 from attofano.schema import Section
 
-Method = Literal["tdse", "perturbative", "model", "refined"]
+MethodName = Literal["tdse", "perturbative", "model", "refined"]
+"""Each names a module of `attofano.methods`."""
+AnyCaseMethod = Annotated[MethodName, BeforeValidator(lower_case)]
 ScanFigure = Literal[
     "preview", "spectrogram", "frequency", "phases", "yields", "angular", "wave_packet"
 ]
 Methods = Annotated[
-    tuple[Method, ...],
+    tuple[AnyCaseMethod, ...],
     BeforeValidator(lambda data: [data] if isinstance(data, str) else data),
     Field(min_length=1),
     AfterValidator(lambda methods: tuple(dict.fromkeys(methods))),
@@ -40,7 +44,7 @@ ParameterChoice = Annotated[
 ]
 
 
-class StudyScan(Scan):
+class StudyScan(ScanSettings):
     """A scan, with any of the study's own settings replaced."""
 
     atom: AtomChoice | None = None
@@ -50,18 +54,15 @@ class StudyScan(Scan):
     amplitudes: bool = True
     figures: tuple[ScanFigure, ...] | None = None
 
-    def plain(self) -> Scan:
-        return Scan.model_construct(**{key: getattr(self, key) for key in Scan.model_fields})
-
 
 class Execution(Section):
     """How the TDSE is run. Nothing here changes a result."""
 
     backend: Literal["auto", "petsc", "numpy"] = "auto"
-    ranks: PositiveInt = 1
+    ranks: Annotated[int, Field(gt=0, le=10**6)] = 1
     mpi_launcher: str = "mpiexec"
     batch_size: PositiveInt = 64
-    job_minutes: PositiveFloat | None = None
+    job_minutes: Size | None = None
     checkpoint_s: PositiveFloat = 60.0
 
     @model_validator(mode="after")
@@ -81,6 +82,27 @@ class Limits(Section):
     max_grid_points: PositiveFloat = 2e8
     max_runs: PositiveFloat = 1e6
     max_memory_gb: PositiveFloat = 16.0
+
+    def check_size(self, key: str, runs: int, energies: int) -> None:
+        """Refuse a scan by the lengths of its axes, before any of them is made."""
+        for count, what, limit in (
+            (runs * energies, "points", "max_grid_points"),
+            (runs, "spectra", "max_runs"),
+        ):
+            if count > getattr(self, limit):
+                raise KeyFault(
+                    key,
+                    f"{min(count, sys.float_info.max):.3g} {what} are over the limit of "
+                    f"{getattr(self, limit):.3g}; use fewer, or raise limits.{limit}",
+                )
+
+    def check_memory(self, what: str, needed_bytes: float) -> None:
+        if needed_bytes > self.max_memory_gb * 1e9:
+            raise KeyFault(
+                "limits.max_memory_gb",
+                f"{what} needs about {needed_bytes / 1e9:.3g} GB, over the limit of "
+                f"{self.max_memory_gb:g}; make it smaller, or raise this",
+            )
 
 
 class Convergence(Section):
@@ -122,9 +144,20 @@ class Study(Section):
             raise KeyFault("scans", "is empty: give at least one scan or measurement")
         if self.name.lower() == "published":
             raise KeyFault("name", "'published' is kept for the paper's results")
-        names = [name.lower() for name in (*self.scans, *self.measurements)]
-        for name in (name for name in names if names.count(name) > 1):
+        uses = Counter(name.lower() for name in (*self.scans, *self.measurements))
+        for name in (name for name, count in uses.items() if count > 1):
             raise KeyFault("scans", f"the name {name!r} is used twice, apart from its case")
         if self.convergence and self.convergence.scan not in self.scans:
             raise KeyFault("convergence.scan", f"is not among the scans: {', '.join(self.scans)}")
+        return self
+
+    @model_validator(mode="after")
+    def _within_limits(self) -> Self:
+        for name, scan in self.scans.items():
+            self.limits.check_size(f"scans.{name}", scan.runs(), scan.shape()[-1])
+        if self.convergence:
+            energies = self.scans[self.convergence.scan].shape()[-1]
+            self.limits.check_size(
+                "convergence.delay_fs", size(self.convergence.delay_fs), energies
+            )
         return self

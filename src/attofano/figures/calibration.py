@@ -6,8 +6,8 @@ from typing import get_args
 import numpy as np
 from matplotlib.figure import Figure
 
+from attofano.calibration.outline import AtomOutline
 from attofano.calibration.stage import Target
-from attofano.calibration.survey import Survey
 from attofano.figures.panels import compared
 from attofano.figures.style import ENERGY, legend_below, new_figure
 from attofano.model.parameters import Form, Parameters
@@ -15,11 +15,11 @@ from attofano.spectra import Spectrogram
 
 
 def calibration_figure(
-    survey: Survey, runs: Mapping[str, Spectrogram], parameters: Parameters, ir_ev: float
+    outline: AtomOutline, runs: Mapping[str, Spectrogram], parameters: Parameters, ir_ev: float
 ) -> Figure:
     """The paper's four panels, or two where the atom has no resonances."""
-    panels = {"(a) XUV alone, off resonance": ("scale", survey.window_ev)}
-    if bright := survey.intermediate("model"):
+    panels = {"(a) XUV alone, off resonance": ("scale", outline.window_ev)}
+    if bright := outline.intermediate("model"):
         name, line = next(iter(bright.items()))
         lower = line.energy_ev - ir_ev
         panels[f"(b) XUV alone, on {name}"] = (
@@ -27,11 +27,11 @@ def calibration_figure(
             (line.energy_ev - 0.5, line.energy_ev + 0.5),
         )
         panels[f"(c) Separated pulses, below {name}"] = (f"beta_{name}", (lower - 0.6, lower + 0.6))
-        for final, target in survey.final("model").items():
+        for final, target in outline.final("model").items():
             near = target.energy_ev - 8 * target.width_ev, target.energy_ev + 8 * target.width_ev
             panels[f"(d) Separated pulses, {name} to {final}"] = (f"link_{name}_{final}", near)
     else:
-        panels["(b) Overlapping pulses"] = ("background", survey.window_ev)
+        panels["(b) Overlapping pulses"] = ("background", outline.window_ev)
     columns, energies = {}, []
     for title, (run, within) in panels.items():
         data = Target(runs[run], within)

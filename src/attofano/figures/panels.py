@@ -44,9 +44,8 @@ def _ascending(spectrogram: Spectrogram) -> Spectrogram:
 
 def reference_of(methods: Mapping[str, object]) -> str:
     """Return the most exact of the methods."""
-    return next(
-        m for m in ("measured", "tdse", "perturbative", "refined", "model", "fit") if m in methods
-    )
+    ranking = "measured", "tdse", "perturbative", "refined", "model", *methods
+    return next(method for method in ranking if method in methods)
 
 
 def strongest_sidebands(spectrogram: Spectrogram, most: int = 4) -> list[int]:

@@ -3,9 +3,9 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from attofano.config.scan import Scan
 from attofano.figures.style import PALETTE, new_figure
 from attofano.pulses.field import Field
+from attofano.scans.scan import Scan
 from attofano.units import HARTREE_EV, TIME_FS
 
 

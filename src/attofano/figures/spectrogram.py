@@ -21,8 +21,8 @@ from attofano.figures.style import (
     DELAY,
     ENERGY,
     IR_PHOTON,
-    METHOD_LABELS,
     legend_below,
+    method_label,
     new_figure,
 )
 from attofano.spectra import axis_unit
@@ -61,10 +61,10 @@ def spectrogram_figure(spectra: Spectra) -> Figure:
     scale, error_scale = sideband_scale(reference), residual_scale(list(residuals.values()))
     for axes, method in zip(grid.T, (name, *residuals), strict=True):
         shown = image(axes[0], delays, energies, spectra[method].spectrum[0], scale)
-        axes[0].set_title(METHOD_LABELS[method])
+        axes[0].set_title(method_label(method))
         if method in residuals:
             errors = image(axes[1], delays, energies, residuals[method], error_scale)
-            axes[1].set(title=f"{METHOD_LABELS[method]} − {METHOD_LABELS[name]}", xlabel=DELAY)
+            axes[1].set(title=f"{method_label(method)} − {method_label(name)}", xlabel=DELAY)
     grid[0, 0].set(xlabel=DELAY, ylabel=ENERGY)
     grid[0, 0].tick_params(labelbottom=True)
     parts[0].colorbar(shown, ax=grid[0], label=_SPECTRUM, extend="max")
@@ -88,9 +88,9 @@ def frequency_figure(spectra: Spectra) -> Figure:
     reference = spectra[name]
     chosen = np.unique(np.linspace(0, len(reference.delay_fs) - 1, 5).round().astype(int))
     others = [method for method in spectra if method != name]
-    maps = {METHOD_LABELS[method]: spectra[method].spectrum for method in (name, *others)}
+    maps = {method_label(method): spectra[method].spectrum for method in (name, *others)}
     residuals = {
-        f"{METHOD_LABELS[m]}\n− {METHOD_LABELS[name]}": 100
+        f"{method_label(m)}\n− {method_label(name)}": 100
         * (spectra[m].spectrum - reference.spectrum)
         / band_peaks(reference)
         for m in others

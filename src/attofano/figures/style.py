@@ -1,5 +1,6 @@
 """The look that all figures share."""
 
+import io
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -12,13 +13,13 @@ from attofano.storage.atomic import replacing
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 """Okabe and Ito's colours, which colour-blind readers can tell apart."""
 
-METHOD_COLOURS = {
+_COLOURS = {
     "fit": PALETTE[1],
     "model": PALETTE[1],
     "refined": PALETTE[0],
     "perturbative": PALETTE[2],
 }
-METHOD_LABELS = {
+_LABELS = {
     "tdse": "TDSE",
     "measured": "Measured",
     "fit": "Fit",
@@ -34,15 +35,19 @@ SEQUENTIAL = "viridis"
 DIVERGING = "RdBu_r"
 
 
+def method_label(method: str) -> str:
+    return _LABELS.get(method, method)
+
+
 def line_style(method: str) -> dict[str, Any]:
     """The reference is a broad grey line, behind thin ones that differ in colour and dashes."""
     if method in ("tdse", "measured"):
-        return {"color": "0.65", "linewidth": 3.5, "label": METHOD_LABELS[method], "zorder": 1}
+        return {"color": "0.65", "linewidth": 3.5, "label": method_label(method), "zorder": 1}
     return {
-        "color": METHOD_COLOURS[method],
+        "color": _COLOURS.get(method, PALETTE[3]),
         "linestyle": _DASHES.get(method, "-"),
         "linewidth": 1.3,
-        "label": METHOD_LABELS[method],
+        "label": method_label(method),
     }
 
 
@@ -60,9 +65,17 @@ def notice(text: str) -> Figure:
     return figure
 
 
+class _Figure(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows this, with or without pyplot."""
+        image = io.BytesIO()
+        self.savefig(image, format="png")
+        return image.getvalue()
+
+
 def new_figure(width_inch: float, height_inch: float) -> Figure:
     """Return an empty figure that needs no display and no pyplot state."""
-    return Figure(figsize=(width_inch, height_inch), layout="constrained")
+    return _Figure(figsize=(width_inch, height_inch), layout="constrained")
 
 
 def save_figure(figure: Figure, paths: Iterable[Path]) -> None:

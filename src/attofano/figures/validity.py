@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
-from attofano.figures.style import METHOD_LABELS, SEQUENTIAL, new_figure, notice
+from attofano.figures.style import SEQUENTIAL, method_label, new_figure, notice
 
 _INTENSITY, _DURATION = "probe.intensity_w_cm2", "probe.fwhm_fs"
 
@@ -23,8 +23,8 @@ def validity_figure(table: pd.DataFrame) -> Figure:
     figure = new_figure(4.4 * len(methods) + 1, 1.8 + 0.55 * sidebands[_DURATION].nunique())
     grid = figure.subplots(1, len(methods), squeeze=False, sharey=True)[0]
     for axes, method in zip(grid, methods, strict=True):
-        own = sidebands[sidebands["method"] == method]
-        errors = 100 * own.pivot_table("relative_l2", _DURATION, _INTENSITY, aggfunc="max")
+        rows = sidebands[sidebands["method"] == method]
+        errors = 100 * rows.pivot_table("relative_l2", _DURATION, _INTENSITY, aggfunc="max")
         shown = axes.pcolormesh(errors, norm=LogNorm(0.1, 100), cmap=SEQUENTIAL)
         for (row, column), error in np.ndenumerate(errors.to_numpy()):
             if np.isfinite(error):
@@ -42,7 +42,7 @@ def validity_figure(table: pd.DataFrame) -> Figure:
             [f"{v:.0e}".replace("e+0", "e").replace("e+", "e") for v in errors.columns],
         )
         axes.set_yticks(np.arange(errors.shape[0]) + 0.5, [f"{v:g}" for v in errors.index])
-        axes.set(xlabel="IR intensity (W/cm²)", title=METHOD_LABELS[method])
+        axes.set(xlabel="IR intensity (W/cm²)", title=method_label(method))
     grid[0].set_ylabel("Probe FWHM (fs)")
     figure.colorbar(shown, ax=grid, label="Error against TDSE (%)")
     return figure

@@ -8,9 +8,9 @@ from attofano.analysis.angular import amplitudes_of
 from attofano.analysis.bands import band_mask, band_name, orders_within
 from attofano.analysis.beating import HBAR_EV_FS
 from attofano.analysis.wave_packet import wave_packet
-from attofano.config.scan import Scan
 from attofano.figures.panels import Spectra, compared, first_setting, image, reference_of
-from attofano.figures.style import ENERGY, METHOD_LABELS, PALETTE, legend_below, new_figure
+from attofano.figures.style import ENERGY, PALETTE, legend_below, method_label, new_figure
+from attofano.scans.scan import Scan
 from attofano.units import TIME_FS
 
 _TIME = "Time (fs)"
@@ -61,7 +61,7 @@ def wave_packet_figure(spectra: Spectra) -> Figure:
     right.colorbar(
         image(mapped, times, energies, build_up, Normalize(0, build_up.max())), label="dP/dE (1/eV)"
     )
-    mapped.set(xlabel=_TIME, ylabel=ENERGY, title=f"Build-up, {METHOD_LABELS[name]}")
+    mapped.set(xlabel=_TIME, ylabel=ENERGY, title=f"Build-up, {method_label(name)}")
     for index, colour in zip((100, 140, 200, 300, -1), PALETTE, strict=False):
         lines.plot(
             energies,

@@ -1,1 +1,1 @@
-"""One function per workflow rule: read files, call the library, write files."""
+"""The workflow's jobs. Each function reads files, calls the library and writes files."""

@@ -9,8 +9,8 @@ import pandas as pd
 
 from attofano.calibration.calibrate import calibrate, runs_used
 from attofano.calibration.stage import Target
+from attofano.calibration.stored_runs import load_calibration_runs
 from attofano.model.parameters import Form, Parameters
-from attofano.storage.calibration_runs import load_calibration_runs
 from attofano.storage.parameters import save_parameters
 from attofano.storage.tables import save_table
 
@@ -20,8 +20,8 @@ log = logging.getLogger(__name__)
 def fit(
     ir_photon_energy_ev: float, runs: Path, parameters: Path, estimates: Path, residuals: Path
 ) -> None:
-    survey, spectra = load_calibration_runs(runs)
-    fits = {form: calibrate(survey, spectra, form, ir_photon_energy_ev) for form in get_args(Form)}
+    outline, spectra = load_calibration_runs(runs)
+    fits = {form: calibrate(outline, spectra, form, ir_photon_energy_ev) for form in get_args(Form)}
     table = pd.DataFrame(
         {
             "method": form,
@@ -41,13 +41,13 @@ def fit(
             "method": form,
             "run": name,
             "relative_l2": np.linalg.norm(
-                Target(spectra[name], (0, survey.complete_ev)).residual(
+                Target(spectra[name], (0, outline.complete_ev)).residual(
                     fitted.atom, form, "spectrum"
                 )
             ),
         }
         for form, fitted in fits.items()
-        for name in runs_used(survey, list(spectra), form)
+        for name in runs_used(outline, list(spectra), form)
     ]
     save_table(pd.DataFrame(misfits), residuals)
     save_parameters(

@@ -2,18 +2,19 @@
 
 from pathlib import Path
 
+from attofano.calibration.outline import outline_atom
 from attofano.calibration.protocol import protocol
-from attofano.calibration.survey import survey
+from attofano.calibration.sizing import window_ev
+from attofano.calibration.stored_runs import save_calibration_runs
 from attofano.config.calibration import CalibrationSettings
-from attofano.config.tdse import Plan
-from attofano.jobs.resuming import Machine, Resuming
-from attofano.scans.tdse import assemble, runs_of
-from attofano.storage.calibration_runs import save_calibration_runs
+from attofano.jobs.resuming import Machine, ResumingSolver
+from attofano.methods.discretisation import Discretisation
+from attofano.methods.tdse import Tdse
 from attofano.storage.structure import load_structure
 
 
 def propagate(
-    plan: Plan,
+    discretisation: Discretisation,
     settings: CalibrationSettings,
     machine: Machine,
     key: str,
@@ -21,17 +22,17 @@ def propagate(
     runs: Path,
 ) -> None:
     atom = load_structure(structure)
-    found = survey(
-        atom.with_ground_energy(plan.numerics.ground_energy), settings.window_ev(plan.atom)
-    )
-    scans = protocol(found, settings)
-    solver = Resuming(atom, plan, machine, runs.parent.parent / "cache")
-    every = [run for scan in scans.values() for run in runs_of(scan)]
-    if outcome := solver.solve(every, scans["scale"].energies(), "calibration"):
+    shifted = atom.with_ground_energy(discretisation.numerics.ground_energy)
+    outline = outline_atom(shifted, window_ev(settings, atom.atom))
+    plans = {
+        name: Tdse(scan, True, discretisation) for name, scan in protocol(outline, settings).items()
+    }
+    solver = ResumingSolver(atom, discretisation, machine, runs.parent.parent / "cache")
+    every = [run for plan in plans.values() for run in plan.runs()]
+    if outcome := solver.solve(every, plans["scale"].scan.energies()):
         spectra, first = {}, 0
-        for name, scan in scans.items():
-            spectra[name] = assemble(
-                atom, plan, scan, outcome.runs(slice(first, first + scan.runs()))
-            )
-            first += scan.runs()
-        save_calibration_runs(found, spectra, runs, key)
+        for name, plan in plans.items():
+            share = outcome.runs(slice(first, first + plan.scan.runs()))
+            spectra[name] = plan.finish(plan.assemble(atom, share), atom)
+            first += plan.scan.runs()
+        save_calibration_runs(outline, spectra, runs, key)

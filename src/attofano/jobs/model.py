@@ -1,30 +1,21 @@
-"""A scan by the model."""
+"""A scan by a method that works from the model's parameters."""
 
-import math
 from pathlib import Path
+from typing import Any
 
-from attofano.config.scan import Scan
-from attofano.jobs.progress import progress_bar
-from attofano.model.parameters import Form
-from attofano.scans.model import model_scan
+from pydantic import TypeAdapter
+
+from attofano.jobs.progress import reporter
+from attofano.methods.base import method_named
 from attofano.storage.atomic import write_text
-from attofano.storage.parameters import load_parameters
+from attofano.storage.parameters import as_parameters
 from attofano.storage.spectrogram import save_spectrogram
 
 
-def evaluate(
-    form: Form,
-    scan: Scan,
-    amplitudes: bool,
-    key: str,
-    parameters: Path,
-    spectrogram: Path,
-    **_: object,
-) -> None:
-    atom = load_parameters(parameters).of(form)
-    with progress_bar(spectrogram.stem, math.prod(scan.shape())) as bar:
-        result = model_scan(atom, form, scan, amplitudes=amplitudes, advance=bar.update)
-    save_spectrogram(result, spectrogram, key=key)
+def evaluate(method: str, plan: Any, key: str, parameters: Any, spectrogram: Path) -> None:
+    """`parameters` is the calibration's file, or the contents of any other."""
+    planned = TypeAdapter(method_named(method)).validate_python(plan)
+    save_spectrogram(planned.run(as_parameters(parameters), reporter()), spectrogram, key=key)
 
 
 def copy_parameters(shipped: Path, parameters: Path) -> None:

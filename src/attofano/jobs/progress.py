@@ -1,24 +1,37 @@
-"""Progress bars that stay readable in a log."""
+"""How far a job has come. It says so in its log, where the console looks, on any node."""
 
-import sys
-from typing import NoReturn
+import logging
+import os
+import re
+import time
+from collections.abc import Callable
+from pathlib import Path
 
-from tqdm import tqdm
+log = logging.getLogger(__name__)
+
+_INTERVAL_S = 1.0
+_TAIL_BYTES = 1000
 
 
-def progress_bar(
-    label: str, total: int, initial: int = 0, *, shown: bool = True
-) -> "tqdm[NoReturn]":
-    """Appear only once the work has proved long, and redraw rarely where there is no terminal."""
-    terminal = sys.stderr.isatty()
-    return tqdm(
-        desc=label,
-        total=total,
-        initial=initial,
-        delay=5,
-        mininterval=0.5 if terminal else 20,
-        maxinterval=60,
-        leave=False,
-        disable=not shown,
-        bar_format="{desc}: {percentage:3.0f}% |{bar:20}| {remaining} left" + "\n" * (not terminal),
-    )
+def reporter() -> Callable[[float], None]:
+    """Return a function that logs the fraction done, at most once a second and a per cent."""
+    last_time, last_percent = time.monotonic(), 0
+
+    def report(fraction: float) -> None:
+        nonlocal last_time, last_percent
+        percent = int(100 * fraction)
+        if percent > last_percent and time.monotonic() - last_time > _INTERVAL_S:
+            last_time, last_percent = time.monotonic(), percent
+            log.info("%d %% done", percent)
+
+    return report
+
+
+def reported_fraction(path: Path) -> float:
+    """Return what a running job last reported."""
+    try:
+        with path.open("rb") as file:
+            file.seek(max(os.fstat(file.fileno()).st_size - _TAIL_BYTES, 0))
+            return int([0, *re.findall(rb"(\d+) % done", file.read())][-1]) / 100
+    except OSError:
+        return 0.0

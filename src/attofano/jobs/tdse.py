@@ -1,13 +1,10 @@
 """Propagating a share of a scan, and collecting the shares."""
 
-from dataclasses import replace
 from pathlib import Path
 
-from attofano.config.scan import Scan
-from attofano.config.tdse import Plan
 from attofano.errors import InputError
-from attofano.jobs.resuming import Machine, Resuming
-from attofano.scans.tdse import assemble, runs_of
+from attofano.jobs.resuming import Machine, ResumingSolver
+from attofano.methods.tdse import Tdse
 from attofano.storage.runs import load_outcome, save_outcome
 from attofano.storage.spectrogram import save_spectrogram
 from attofano.storage.structure import load_structure
@@ -15,40 +12,20 @@ from attofano.tdse.solver import Outcome
 
 
 def propagate(
-    plan: Plan,
-    scan: Scan,
-    share: tuple[int, int],
-    part_key: str,
-    label: str,
-    machine: Machine,
-    structure: Path,
-    part: Path,
-    **_: object,
+    plan: Tdse, share: tuple[int, int], machine: Machine, structure: Path, part: Path
 ) -> None:
-    solver = Resuming(load_structure(structure), plan, machine, part.parent.parent)
-    if outcome := solver.solve(runs_of(scan)[slice(*share)], scan.energies(), label):
-        save_outcome(outcome, part, part_key)
+    atom, cache = load_structure(structure), part.parent.parent
+    solver = ResumingSolver(atom, plan.discretisation, machine, cache)
+    if outcome := solver.solve(plan.runs(*share), plan.scan.energies()):
+        save_outcome(outcome, part, part.stem)
 
 
-def collect(
-    plan: Plan,
-    scan: Scan,
-    amplitudes: bool,
-    part_keys: list[str],
-    key: str,
-    structure: Path,
-    parts: list[Path],
-    spectrogram: Path,
-) -> None:
+def collect(plan: Tdse, key: str, structure: Path, parts: list[Path], spectrogram: Path) -> None:
     outcomes = []
-    for part, part_key in zip(parts, part_keys, strict=True):
-        if (outcome := load_outcome(part, part_key)) is None:
-            part.unlink()
-            raise InputError(
-                f"{part}: damaged or left from another study, and now removed; run again"
-            )
+    for part in parts:
+        if (outcome := load_outcome(part, part.stem)) is None:
+            raise InputError(f"{part}: damaged since it was written; run the study again")
         outcomes.append(outcome)
-    result = assemble(load_structure(structure), plan, scan, Outcome.joined(outcomes))
-    save_spectrogram(
-        result if amplitudes else replace(result, amplitudes=None), spectrogram, key=key
-    )
+    atom = load_structure(structure)
+    result = plan.finish(plan.assemble(atom, Outcome.joined(outcomes)), atom)
+    save_spectrogram(result, spectrogram, key=key)

@@ -10,7 +10,7 @@ from attofano.model.matrix_element import MatrixElement
 from attofano.model.orders import Orders
 from attofano.model.parameters import Form, ModelAtom
 from attofano.pulses.gaussian import Gaussian
-from attofano.spectra import Channel
+from attofano.spectra import GROUND, Channel
 
 TOLERANCE = 1e-6
 _ENERGY_CHUNK = 8192
@@ -21,7 +21,7 @@ def model_channels(atom: ModelAtom) -> tuple[Channel, ...]:
     """List the intermediate channels, then the final ones."""
     odd = [entry.orbital for entry in atom.intermediate_channels.values()]
     even = [entry.orbital for entry in atom.final_channels.values()]
-    return tuple(Channel("ground", orbital, orbital) for orbital in odd + even)
+    return tuple(Channel(GROUND, orbital, orbital) for orbital in odd + even)
 
 
 class Evaluation:
@@ -48,8 +48,8 @@ class Evaluation:
         soft: list[Lines] = []
         for pulses, delayed in ((pump, False), (probe, True)):
             for kind, is_hard in ((hard, True), (soft, False)):
-                own = [p for p in pulses if (2 * p.frequency > -atom.ground_energy) == is_hard]
-                kind += [Lines(tuple(own), delayed)] if own else []
+                alike = [p for p in pulses if (2 * p.frequency > -atom.ground_energy) == is_hard]
+                kind += [Lines(tuple(alike), delayed)] if alike else []
         self._lines = hard + soft
         orders = Orders(atom, form)
         self.terms = orders.second(hard, soft) if order > 1 else []
@@ -71,13 +71,17 @@ class Evaluation:
         """Yield indices of delays, indices of energies and their amplitudes, in bounded memory."""
         atom, odd = self._atom, len(self._atom.intermediate_channels)
         for columns in _chunks(energies, _ENERGY_CHUNK):
-            own = energies[columns]
-            transfers = own - atom.ground_energy
-            coefficients = _stacked(self.terms, own, len(model_channels(atom)))
-            dipoles = -1j * np.sqrt(2 * np.pi) * MatrixElement(atom, self._form, own).one_photon().T
+            chunk = energies[columns]
+            transfers = chunk - atom.ground_energy
+            coefficients = _stacked(self.terms, chunk, len(model_channels(atom)))
+            dipoles = (
+                -1j * np.sqrt(2 * np.pi) * MatrixElement(atom, self._form, chunk).one_photon().T
+            )
             spectra = [sum(p.spectrum(transfers) for p in lines.pulses) for lines in self._lines]
             for rows in _chunks(delays, _DELAY_CHUNK):
-                block = np.zeros((coefficients.shape[1], len(rows), len(own)), dtype=np.complex128)
+                block = np.zeros(
+                    (coefficients.shape[1], len(rows), len(chunk)), dtype=np.complex128
+                )
                 for lines, spectrum in zip(self._lines, spectra, strict=True):
                     if np.abs(spectrum).max() > 1e-30:
                         moved = (

@@ -17,6 +17,7 @@ _TAPS = 24
 _OVERSAMPLING = 1.5
 _KAISER = 13.0
 _BLOCK = 128
+_WORTHWHILE = 1.2  # the least saving in points that pays for the interpolation
 
 
 class Lines(NamedTuple):
@@ -97,10 +98,9 @@ def add_terms(
     start, stop = _window(terms, delays)
     spacing = 2 * np.pi / (_OVERSAMPLING * (stop - start))
     # A fixed lattice, so that the result at one energy does not depend on the others.
-    lattice = np.arange(
-        transfers[0] // spacing - _TAPS // 2 + 1, transfers[-1] // spacing + _TAPS // 2 + 1
-    )
-    coarse = tolerance > 0 and 1.2 * len(lattice) < len(transfers)
+    lowest, beyond = transfers[[0, -1]] // spacing + [1 - _TAPS // 2, 1 + _TAPS // 2]
+    coarse = tolerance > 0 and _WORTHWHILE * (beyond - lowest) < len(transfers)
+    lattice = np.arange(lowest, beyond if coarse else lowest)
     nodes = spacing * lattice if coarse else transfers
     values = np.concatenate([kernels(term, nodes, delays, tolerance) for term in terms], axis=1)
     if coarse:

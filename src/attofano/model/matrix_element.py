@@ -120,11 +120,11 @@ class MatrixElement:
         result = flight * smooth[:, :, None] + direct
         for label, final in atom.final_resonances.items():
             direction, half_width = _direction(final.decays_to, finals), -final.pole.imag
-            own = direction @ flight
-            feed = -1j * (direction @ direct + own * complex(final.beta) / half_width)
+            resonant_flight = direction @ flight
+            feed = -1j * (direction @ direct + resonant_flight * complex(final.beta) / half_width)
             for index, state in enumerate(atom.intermediate_resonances.values()):
                 zeta = complex(state.zeta.get(label, 0.0))
-                feed[:, 1 + index] += own[:, 1 + index] * zeta / half_widths[index]
+                feed[:, 1 + index] += resonant_flight[:, 1 + index] * zeta / half_widths[index]
             for index, bound in enumerate(atom.bound_states.values(), 1 + count):
                 feed[:, index] += bound.gamma.get(label, 0.0)
             line = half_width / (self.energies - final.pole + 1j * broadening)  # 1/(ε_b + i)

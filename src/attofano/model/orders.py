@@ -44,9 +44,9 @@ class Orders:
         terms = []
         if self._form == "refined":  # the Coulomb term depends on the second photon
             for second in (*soft, *map(emitted, soft)):
-                own = [(first, second) for first in hard]
-                pairs = [pair for pair in pairs if pair not in own]
-                terms.append(self.two_photon(own, carrier(second.pulses)))
+                hard_first = [(first, second) for first in hard]
+                pairs = [pair for pair in pairs if pair not in hard_first]
+                terms.append(self.two_photon(hard_first, carrier(second.pulses)))
         return [*terms, self.two_photon(pairs)]
 
     def frozen_third(self, hard: list[Lines], square: Lines, photon: float) -> Term:

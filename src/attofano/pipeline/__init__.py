@@ -1,1 +1,1 @@
-"""From a study to jobs: what runs, on what, and at what cost."""
+"""From a study file to Snakemake's jobs, and what the user sees of them."""

@@ -1,6 +1,7 @@
 """The field that every method sees: a sum of pulses."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -61,7 +62,7 @@ class Field:
             max((expansion.error for expansion in expansions), default=0.0),
         )
 
-    @property
+    @cached_property
     def _strongest(self) -> float:
         return max(abs(part.amplitude) for part in self.parts)
 

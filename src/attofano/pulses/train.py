@@ -22,9 +22,8 @@ def harmonics(
     lowest = math.ceil((burst.frequency - reach) / ir_frequency)
     highest = math.floor((burst.frequency + reach) / ir_frequency)
     if highest - lowest > _MOST_ORDERS:
-        raise KeyFault(
-            "ir_photon_energy_ev", f"gives the train over {_MOST_ORDERS} orders; check it"
-        )
+        cause = f"gives over {_MOST_ORDERS} harmonics of this IR; check it, and the IR's unit"
+        raise KeyFault("burst_fwhm_fs", cause)
     amplitude = burst.amplitude * math.sqrt(2 / math.pi) * ir_frequency / burst.width
     return tuple(
         filtered(

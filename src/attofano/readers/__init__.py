@@ -1,1 +1,1 @@
-"""Users' files: measured spectrograms, and the spectra of pulses."""
+"""Users' text files: studies, tables of numbers, and pulses."""

@@ -1,1 +1,1 @@
-"""Each method applied to a whole scan."""
+"""A study's pulses and axes as fields and arrays in atomic units."""

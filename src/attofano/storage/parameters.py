@@ -7,12 +7,14 @@ from typing import Any
 
 import yaml
 
-from attofano.config.base import parse, read_yaml
-from attofano.errors import InputError
+from attofano.config.atoms import atom_name
+from attofano.errors import InputError, KeyFault
 from attofano.model.parameters import Parameters
-from attofano.schema import locate
+from attofano.readers.yaml_file import read_yaml
+from attofano.schema import locate, parse
 from attofano.storage.atomic import write_text
 
+ParameterSource = Parameters | Mapping[str, Any] | str | Path
 FORMAT_VERSION = 1
 _SHIPPED = Path(__file__).parent.parent / "data"
 _HEADER = """\
@@ -26,14 +28,29 @@ def shipped_parameters(atom: object) -> Path | None:
     return next((path for path in _SHIPPED.glob("*.yaml") if path.stem == atom), None)
 
 
+def required_shipped_parameters(atom: object) -> Path:
+    if (path := shipped_parameters(atom)) is None:
+        raise KeyFault("parameters", "none are shipped for this atom: give a file, or 'calibrate'")
+    return path
+
+
 def load_parameters(source: str | Path) -> Parameters:
     """Read a parameter file, or the shipped parameters of "helium" or "hydrogen"."""
     path = shipped_parameters(source) or Path(source)
+    if isinstance(source, str) and not path.is_file():
+        path = shipped_parameters(atom_name(source)) or path
     data = read_yaml(path)
     version = data.get("format_version", FORMAT_VERSION)
     if isinstance(version, int) and version > FORMAT_VERSION:
         raise InputError(f"{path}: format_version: {version} is newer than this attofano reads")
     return parse(Parameters, data, str(path))
+
+
+def as_parameters(source: ParameterSource) -> Parameters:
+    """Take parameters from a file, a shipped atom or a mapping."""
+    if isinstance(source, str | Path):
+        return load_parameters(source)
+    return parse(Parameters, source, "parameters")
 
 
 def save_parameters(

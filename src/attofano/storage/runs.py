@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from attofano.errors import InputError
-from attofano.storage.hdf5 import reading, writing
+from attofano.storage.hdf5 import reading, store, writing
 from attofano.tdse.propagator import Progress
 from attofano.tdse.solver import Outcome
 
@@ -15,7 +15,7 @@ FORMAT_VERSION = 1
 def _save(path: Path, kind: str, key: str, arrays: dict[str, Any]) -> None:
     with writing(path, kind, FORMAT_VERSION, key) as file:
         for name, array in arrays.items():
-            file.create_dataset(name, data=array, fletcher32=True)
+            store(file, name, array)
 
 
 def _load(path: Path, kind: str, key: str, names: list[str]) -> dict[str, Any] | None:

@@ -6,8 +6,8 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from attofano.spectra import Channel, Spectrogram, axis_unit
-from attofano.storage.hdf5 import reading, writing
+from attofano.spectra import Channel, Spectrogram, labelled_arrays
+from attofano.storage.hdf5 import reading, store, writing
 
 FORMAT_VERSION = 1
 
@@ -33,27 +33,15 @@ def write_group(spectrogram: Spectrogram, group: h5py.Group) -> None:
         ionisation_energy_ev=spectrogram.ionisation_energy_ev,
         settings=json.dumps(spectrogram.settings),
     )
-
-    def store(name: str, data: object, units: str, scales: list[h5py.Dataset]) -> h5py.Dataset:
-        dataset = group.create_dataset(name, data=data)
-        dataset.attrs["units"] = units
-        for dimension, scale in zip(dataset.dims, scales, strict=False):
-            dimension.attach_scale(scale)
-        if not scales:
+    for name, dimensions, values, unit in labelled_arrays(spectrogram):
+        dataset = store(group, name, values)
+        dataset.attrs["units"] = unit
+        if dimensions == [name]:
             dataset.make_scale(name)
-        return dataset
-
-    axes = [store(name, axis, axis_unit(name), []) for name, axis in spectrogram.axes.items()]
-    spectrum = store("spectrum", spectrogram.spectrum, "1/eV", axes)
-    spectrum.attrs["axes"] = json.dumps(list(spectrogram.axes))
-    if spectrogram.amplitudes is not None:
-        index = store("channel", np.arange(len(spectrogram.channels)), "1", [])
-        ions, orbitals, totals = zip(*spectrogram.channels, strict=True)
-        store("channel_ion", np.array(ions, dtype=h5py.string_dtype()), "1", [index])
-        store("channel_l", orbitals, "1", [index])
-        store("channel_total_l", totals, "1", [index])
-        store("amplitude_real", spectrogram.amplitudes.real, "1/sqrt(eV)", [index, *axes])
-        store("amplitude_imag", spectrogram.amplitudes.imag, "1/sqrt(eV)", [index, *axes])
+        else:
+            for dimension, scale in zip(dataset.dims, dimensions, strict=True):
+                dimension.attach_scale(group[scale])
+    group["spectrum"].attrs["axes"] = json.dumps(list(spectrogram.axes))
 
 
 def read_group(group: h5py.Group, *, amplitudes: bool = True) -> Spectrogram:
@@ -64,6 +52,8 @@ def read_group(group: h5py.Group, *, amplitudes: bool = True) -> Spectrogram:
         columns = group["channel_ion"].asstr(), group["channel_l"], group["channel_total_l"]
         rows = zip(*(column[()].tolist() for column in columns), strict=True)
         channels = [Channel(*row) for row in rows]
+        if not all(channel.ion for channel in channels):  # text has no checksum
+            raise ValueError("the name of a channel is blank")
     return Spectrogram(
         axes={name: group[name][()] for name in json.loads(group["spectrum"].attrs["axes"])},
         spectrum=group["spectrum"][()],

@@ -1,6 +1,10 @@
-"""The structure file. Its large matrices are mapped, so a rank reads only the rows it uses."""
+"""The structure file. Its large matrices are mapped, so a rank holds only the rows it uses.
+
+HDF5's checksums do not go with mapping, so each array has a CRC-32 as an attribute.
+"""
 
 import json
+import zlib
 from dataclasses import asdict
 from pathlib import Path
 
@@ -8,13 +12,30 @@ import h5py
 import numpy as np
 
 from attofano.arrays import Floats
-from attofano.atom.basis import Atom, Basis
+from attofano.atom.basis import Basis
+from attofano.atom.species import Atom
 from attofano.atom.structure import Structure, Symmetry
 from attofano.spectra import Channel
 from attofano.storage.hdf5 import reading, writing
 
 FORMAT_VERSION = 1
 _ARRAYS = ("energies", "coupling", "wall", "radial")
+_READ_BYTES = 2**20
+
+
+def _store(group: h5py.Group, name: str, array: Floats) -> None:
+    group[name] = array = np.ascontiguousarray(array)
+    group[name].attrs["crc32"] = zlib.crc32(array.data)
+
+
+def _verify(dataset: h5py.Dataset, path: Path) -> None:
+    checksum = 0
+    with path.open("rb") as raw:
+        raw.seek(dataset.id.get_offset())
+        for start in range(0, dataset.nbytes, _READ_BYTES):
+            checksum = zlib.crc32(raw.read(min(_READ_BYTES, dataset.nbytes - start)), checksum)
+    if checksum != dataset.attrs["crc32"]:
+        raise ValueError(f"the checksum of {dataset.name} is wrong")
 
 
 def save_structure(structure: Structure, path: Path, key: str = "") -> None:
@@ -29,14 +50,16 @@ def save_structure(structure: Structure, path: Path, key: str = "") -> None:
             group = file.create_group(f"L{total}")
             group.attrs["channels"] = json.dumps(symmetry.channels)
             for name in _ARRAYS:
-                group[name] = getattr(symmetry, name)
+                _store(group, name, getattr(symmetry, name))
             if total:
-                group["velocity"] = structure.velocity[total - 1]
-                group["length"] = structure.length[total - 1]
+                _store(group, "velocity", structure.velocity[total - 1])
+                _store(group, "length", structure.length[total - 1])
 
 
 def load_structure(path: Path) -> Structure:
     def mapped(dataset: h5py.Dataset) -> Floats:
+        if "crc32" in dataset.attrs:
+            _verify(dataset, path)
         return np.asarray(np.memmap(path, np.float64, "r", dataset.id.get_offset(), dataset.shape))
 
     with reading(path, "structure", FORMAT_VERSION) as file:

@@ -22,6 +22,11 @@ _POWER = 4
 _ATTENUATION = 11.0  # e-foldings of the fastest detected wave on its way to the wall
 
 
+def node_count(momentum_range: float, width: float) -> int:
+    """Count the nodes that resolve a phase of up to `momentum_range` times half the `width`."""
+    return 8 + int(0.3 * momentum_range * width)
+
+
 class Absorber:
     """A mask exp(−W Δt) with W ∝ (r − start)⁴, and detection of a range of electron energies.
 
@@ -37,7 +42,7 @@ class Absorber:
         self._charge = structure.atom.ion_charge
         momenta = np.sqrt(2 * energies)
         low, high = 0.999 * momenta.min(), 1.001 * momenta.max()
-        count = 8 + int(0.3 * (high - low) * self._width)
+        count = node_count(high - low, self._width)
         self._middle, self._half = (high + low) / 2, (high - low) / 2
         self.nodes: Floats = self._middle + self._half * chebpts1(count)
         self._speed = np.sqrt(high**2 + 2 * self._charge / start)
@@ -77,7 +82,7 @@ class Absorber:
         anchors = np.array([self._anchor(channel, self.nodes) for channel in channels])
         for run, kick in enumerate(kicks.T):
             volkov = fft.irfft(fft.rfft(kick, size)[:, None] * paths, size, axis=0)[sampled]
-            squares = np.cumsum(kick**2) / (2 * step) * (self._structure.atom.electrons - 1)
+            squares = np.cumsum(kick**2) / (2 * step) * self._structure.atom.ion_electrons
             phases = (squares[-1] - squares[sampled])[:, None, None] - cosines[:, None] * volkov[
                 :, None
             ]

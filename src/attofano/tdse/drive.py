@@ -42,9 +42,9 @@ def drive(runs: Sequence[Run], step: float, stride: int) -> tuple[Floats, Floats
     times = windows[:, 1] - step * np.arange(count - 1, -1, -1)[:, None]
     potentials = np.empty_like(times)
     for index, run in enumerate(runs):
-        own = times[:, index]
-        potentials[:, index] = run.pump.vector_potential(own) + run.probe.vector_potential(
-            own - run.delay
+        clock = times[:, index]
+        potentials[:, index] = run.pump.vector_potential(clock) + run.probe.vector_potential(
+            clock - run.delay
         )
     inside = np.minimum(times - windows[:, 0], windows[:, 1] - times)
     return times, potentials * np.sin(np.pi / 2 * np.clip(inside / _RAMP, 0, 1)) ** 2

@@ -100,18 +100,18 @@ class Batch:
         amplitudes = np.zeros((len(self.channels), len(energies), runs), dtype=np.complex128)
         at_wall = np.zeros(runs)
         for ion in self._numerics.ions:
-            own = [index for index, channel in enumerate(self.channels) if channel.ion == ion]
+            of_ion = [index for index, channel in enumerate(self.channels) if channel.ion == ion]
             threshold = structure.atom.threshold(ion)
             kept = energies + threshold < self._numerics.energy_cut
-            for index in own:
+            for index in of_ion:
                 channel = self.channels[index]
                 inside = states[rows[channel.total].start : rows[channel.total].stop]
                 amplitudes[index, kept] = project(structure, channel, energies[kept], inside)
             if self._absorber is not None:
-                absorbed = self._absorbed(self._absorber, own, samples, energies[kept])
-                amplitudes[np.ix_(np.array(own), np.flatnonzero(kept))] += absorbed
-            amplitudes[own] *= np.exp(1j * np.outer(energies + threshold, self._times[-1]))
-            at_wall += self._at_wall(samples[:, own, 0], threshold)
+                absorbed = self._absorbed(self._absorber, of_ion, samples, energies[kept])
+                amplitudes[np.ix_(np.array(of_ion), np.flatnonzero(kept))] += absorbed
+            amplitudes[of_ion] *= np.exp(1j * np.outer(energies + threshold, self._times[-1]))
+            at_wall += self._at_wall(samples[:, of_ion, 0], threshold)
         norms = np.sum(np.abs(states) ** 2, axis=0) + progress.absorbed
         excited = np.sum(np.abs(states[1:]) ** 2, axis=0) + np.abs(progress.absorbed)
         return Outcome(
@@ -119,19 +119,19 @@ class Batch:
         )
 
     def _absorbed(
-        self, absorber: Absorber, own: list[int], samples: Complexes, energies: Floats
+        self, absorber: Absorber, of_ion: list[int], samples: Complexes, energies: Floats
     ) -> Complexes:
         """Sum the packets of one ion's channels, with their phases up to the final time."""
-        channels = [self.channels[index] for index in own]
+        channels = [self.channels[index] for index in of_ion]
         count, step = len(absorber.nodes), self._numerics.step
-        packets = samples[:, own, 1 + count :]
+        packets = samples[:, of_ion, 1 + count :]
         packets *= 1j
-        packets += samples[:, own, 1 : 1 + count]
+        packets += samples[:, of_ion, 1 : 1 + count]
         absorber.fly(channels, packets, self.potentials * step, step)
         weights = np.array([absorber.interpolation(channel, energies) for channel in channels])
         totals = energies + self._structure.atom.threshold(channels[0].ion)
         before_end = self._interval * np.arange(len(samples) - 1, -1, -1)
-        result = np.empty((len(own), len(energies), packets.shape[-1]), dtype=np.complex128)
+        result = np.empty((len(of_ion), len(energies), packets.shape[-1]), dtype=np.complex128)
         for first in range(0, len(energies), _CHUNK):
             part = slice(first, first + _CHUNK)
             summed = np.tensordot(np.exp(-1j * np.outer(totals[part], before_end)), packets, 1)

@@ -17,7 +17,7 @@ from attofano.tdse.truncation import fade, virtual_coupling
 
 
 def sampling_stride(structure: Structure, numerics: Numerics) -> int:
-    """Absorb so often that the mask's own period cannot excite the ground state."""
+    """Absorb so often that the mask's span period cannot excite the ground state."""
     span = numerics.energy_cut - structure.ground_energy
     return max(1, math.floor(2 * math.pi / (span * numerics.step)))
 
@@ -40,10 +40,10 @@ def make_system(
     splines = structure.splines
 
     energies = np.concatenate(
-        [structure.symmetries[total].energies[: len(own)] for total, own in rows.items()]
+        [structure.symmetries[total].energies[: len(span)] for total, span in rows.items()]
     )
     weights = np.concatenate(
-        [fade(structure, numerics, total)[: len(own)] for total, own in rows.items()]
+        [fade(structure, numerics, total)[: len(span)] for total, span in rows.items()]
     )
     virtual = np.zeros(len(energies))
     for total in rows.keys() & {0, 2}:
@@ -80,12 +80,12 @@ def make_system(
         return np.asarray(functionals[part] @ radial[:, : len(rows[channel.total])])
 
     couplings, masks = [], []
-    for total, own in rows.items():
+    for total, span in rows.items():
         others = [other for other in (total - 1, total + 1) if other in rows]
         columns = range(rows[others[0]].start, rows[others[-1]].stop)
-        couplings.append(Block(own, columns, partial(coupling, total, others)))
+        couplings.append(Block(span, columns, partial(coupling, total, others)))
         if absorber is not None:
-            masks.append(Block(own, own, partial(mask, total, absorber.removed)))
+            masks.append(Block(span, span, partial(mask, total, absorber.removed)))
     each = 1 if absorber is None else 1 + 2 * len(absorber.nodes)
     return System(
         energies=energies,

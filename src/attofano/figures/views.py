@@ -1,0 +1,16 @@
+"""The views of a scan, by the names that they have in a study."""
+
+from attofano.figures.angular import angular_figure
+from attofano.figures.phases import phases_figure
+from attofano.figures.spectrogram import frequency_figure, spectrogram_figure, yields_figure
+from attofano.figures.wave_packet import wave_packet_figure
+
+VIEWS = {
+    "spectrogram": spectrogram_figure,
+    "frequency": frequency_figure,
+    "phases": phases_figure,
+    "yields": yields_figure,
+    "angular": angular_figure,
+    "wave_packet": wave_packet_figure,
+}
+NEED_AMPLITUDES = ("angular", "wave_packet")

@@ -1,0 +1,27 @@
+"""The figures of a study's atom, calibration and validity."""
+
+from pathlib import Path
+
+from attofano.calibration.stored_runs import load_calibration_runs
+from attofano.figures.atom import cross_section_figure
+from attofano.figures.calibration import calibration_figure
+from attofano.figures.style import save_figure
+from attofano.figures.validity import validity_figure
+from attofano.storage.parameters import load_parameters
+from attofano.storage.tables import load_table
+
+
+def calibration(
+    ir_photon_energy_ev: float, runs: Path, parameters: Path, png: Path, pdf: Path
+) -> None:
+    outline, spectra = load_calibration_runs(runs)
+    figure = calibration_figure(outline, spectra, load_parameters(parameters), ir_photon_energy_ev)
+    save_figure(figure, [png, pdf])
+
+
+def cross_section(table: Path, png: Path, pdf: Path) -> None:
+    save_figure(cross_section_figure(load_table(table)), [png, pdf])
+
+
+def validity(table: Path, png: Path, pdf: Path) -> None:
+    save_figure(validity_figure(load_table(table)), [png, pdf])

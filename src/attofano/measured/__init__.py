@@ -1,0 +1,1 @@
+"""All that serves measured data alone: reading, phases, fits and their figures."""

@@ -1,0 +1,76 @@
+"""The numbers of a fit, by dotted path."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from pydantic import PositiveFloat, ValidationError
+
+from attofano.config.fit import FitSettings, Instrument, Varied
+from attofano.config.pulses import Pulse
+from attofano.errors import KeyFault, below
+from attofano.model.parameters import ModelAtom, Parameters
+from attofano.scans.fields import make_field
+from attofano.schema import Section, locate, with_numbers
+
+
+class Experiment(Section):
+    """Everything on which a predicted spectrogram depends."""
+
+    atom: ModelAtom | None
+    pump: Pulse
+    probe: Pulse | None
+    ir_photon_energy_ev: PositiveFloat
+    instrument: Instrument
+
+    def number(self, path: str) -> float | None:
+        holder, key = locate(self.model_dump(mode="json"), path)
+        return None if holder[key] is None else float(holder[key])
+
+    def with_numbers(self, changes: Mapping[str, float]) -> "Experiment":
+        return Experiment.model_validate(with_numbers(self.model_dump(mode="json"), changes))
+
+
+def starting_point(
+    settings: FitSettings, parameters: Parameters | None, ir_photon_energy_ev: float
+) -> Experiment:
+    """Apply the starting values, or raise a KeyFault. An atom yet to be calibrated is skipped."""
+    for key, pulse in (("pump", settings.pump), ("probe", settings.probe)):
+        with below(key):
+            make_field(pulse, ir_photon_energy_ev)
+    experiment = Experiment(
+        atom=parameters.of(settings.method) if parameters else None,
+        pump=settings.pump,
+        probe=settings.probe,
+        ir_photon_energy_ev=ir_photon_energy_ev,
+        instrument=settings.instrument,
+    )
+    for path, varied in settings.vary.items():
+        if parameters is None and path.startswith("atom."):
+            continue
+        try:
+            start = experiment.number(path) if varied.start is None else varied.start
+            if (start is None and path != "instrument.scale") or (
+                not start and path.endswith("resolution_ev")
+            ):
+                raise KeyFault(path, "is not set, so it needs a starting value")
+            if start is not None:
+                if not bounds_of(path, varied)[0] <= start <= bounds_of(path, varied)[1]:
+                    raise KeyFault(path, f"starts at {start:g}, outside its bounds")
+                experiment = experiment.with_numbers({path: start})
+        except KeyFault as fault:
+            raise KeyFault(f"vary.{path}", str(fault)) from None
+        except ValidationError as error:
+            raise KeyFault(f"vary.{path}", error.errors()[0]["msg"]) from None
+    return experiment
+
+
+_POSITIVE = ("width_ev", "fwhm_fs", "intensity_w_cm2", "resolution_ev", ".scale", "_mb", "_charge")
+
+
+def bounds_of(path: str, varied: Varied) -> tuple[float, float]:
+    """Return the user's bounds. What must be positive stays so."""
+    lowest = 1e-12 if path.endswith(_POSITIVE) else -np.inf
+    return (
+        lowest if varied.min is None else max(varied.min, lowest),
+        np.inf if varied.max is None else varied.max,
+    )

@@ -1,0 +1,1 @@
+"""The workflow's jobs for a measurement."""

@@ -1,0 +1,39 @@
+"""Fitting the model to a measurement."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+from attofano.config.fit import FitSettings
+from attofano.errors import ValidityWarning, naming
+from attofano.measured.fitting.fit import fit_model
+from attofano.storage.parameters import as_parameters, save_parameters
+from attofano.storage.spectrogram import load_spectrogram, save_spectrogram
+from attofano.storage.tables import save_table
+
+
+def fit(
+    name: str,
+    settings: FitSettings,
+    key: str,
+    data: Path,
+    parameters: Any,
+    spectrogram: Path,
+    estimates: Path,
+    correlations: Path,
+    fitted: Path,
+) -> None:
+    with naming(f"measurements.{name}.fit"):
+        result = fit_model(load_spectrogram(data), settings, as_parameters(parameters))
+    if not result.converged:
+        warnings.warn("the fit did not converge; try other starting values", ValidityWarning, 1)
+    table = result.estimates.reset_index()
+    for row in table[~table["determined"]].itertuples():
+        warnings.warn(f"{row.parameter} is not determined: {row.remark}", ValidityWarning, 1)
+    save_table(table, estimates)
+    save_table(result.correlations.reset_index(), correlations)
+    atom = table[table["parameter"].str.startswith("atom.")]
+    paths = settings.method + atom["parameter"].str.removeprefix("atom")
+    uncertainties = dict(zip(paths, atom["uncertainty"], strict=True))
+    save_parameters(result.parameters, fitted, uncertainties, frozenset(paths[~atom["determined"]]))
+    save_spectrogram(result.spectrogram, spectrogram, key=key)

@@ -1,0 +1,1 @@
+"""The ways to compute a scan: one module each, behind the interface in `base`."""

@@ -1,0 +1,1 @@
+"""All that serves the comparison with the paper alone."""

@@ -1,0 +1,1 @@
+"""The workflow's jobs for the comparison with the paper."""

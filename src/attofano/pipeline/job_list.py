@@ -1,0 +1,240 @@
+"""Every job of a study: which function it calls, on which files, with which settings."""
+
+from collections.abc import Iterator
+
+from attofano.jobs.job import FIGURE_COST, Job, listed, make_job
+from attofano.measured.job_list import measurement_jobs
+from attofano.methods.ab_initio import AbInitio
+from attofano.methods.base import method_module
+from attofano.methods.cost import Cost
+from attofano.methods.discretisation import Discretisation
+from attofano.paper.job_list import paper_jobs
+from attofano.pipeline.study_plan import StudyPlan, structure_name
+from attofano.storage.parameters import shipped_parameters
+
+_CALIBRATION_BLOCK = 32  # it holds all the runs of a usual calibration
+_CALIBRATION_FIT_COST = Cost(15, 500e6)
+_FEWEST_TO_PLOT, _FEWEST_TO_TRANSFORM = 3, 21  # values along an axis
+
+
+def list_jobs(plan: StudyPlan) -> list[Job]:
+    jobs = [
+        *_atom_jobs(plan),
+        *_calibration_jobs(plan),
+        *_propagation_jobs(plan),
+        *_method_jobs(plan),
+        *_table_jobs(plan),
+        *(job for name in plan.scans for job in _figure_jobs(plan, name)),
+    ]
+    for name, measurement in plan.study.measurements.items():
+        jobs += measurement_jobs(plan.paths, name, measurement, plan.fit_parameters)
+    if plan.study.paper and plan.calibration:
+        spectra = {name: _spectra(plan, name) for name in plan.scans}
+        jobs += paper_jobs(plan.paths, spectra, _structure(plan, plan.calibration.discretisation))
+    return [*jobs, _publishing_job(plan, jobs)]
+
+
+def _structure(plan: StudyPlan, discretisation: Discretisation) -> str:
+    return plan.paths.structure(structure_name(discretisation))
+
+
+def _spectra(plan: StudyPlan, *scans: str) -> list[str]:
+    names = (f"{scan}.{method}" for scan in scans for method in plan.scans[scan].methods)
+    return [plan.paths.spectrogram(name) for name in names]
+
+
+def _machine(plan: StudyPlan, block: int) -> dict[str, object]:
+    given = plan.study.execution.model_dump(include={"ranks", "mpi_launcher", "checkpoint_s"})
+    return given | {"backend": plan.backend, "block": block}
+
+
+def _atom_jobs(plan: StudyPlan) -> Iterator[Job]:
+    """The structures, and the tables of the first one that belongs to the study's own atom."""
+    paths = plan.paths
+    for name, each in plan.structures.items():
+        yield make_job(
+            "structure",
+            f"structure.{name}",
+            "jobs.structure:build",
+            {},
+            {"structure": paths.structure(name)},
+            {"atom": each.atom, "basis": each.basis},
+            cost=each.structure_cost(),
+            wanted=False,
+        )
+    candidates = [plan.calibration.discretisation] if plan.calibration else []
+    candidates += [
+        method.discretisation
+        for scan in plan.scans.values()
+        for method in scan.methods.values()
+        if isinstance(method, AbInitio) and scan.atom == plan.study.atom
+    ]
+    if candidates:
+        yield make_job(
+            "atom_tables",
+            "atom_tables",
+            "jobs.atom:tabulate",
+            {"structure": _structure(plan, candidates[0])},
+            {name: paths.table(name) for name in ("bound_states", "resonances", "cross_section")},
+            {"ground_energy": candidates[0].numerics.ground_energy},
+        )
+        yield _figure_of_table(plan, "cross_section")
+
+
+def _figure_of_table(plan: StudyPlan, name: str) -> Job:
+    rule, function = f"{name}_figure", f"jobs.study_figures:{name}"
+    inputs = {"table": plan.paths.table(name)}
+    return make_job(rule, rule, function, inputs, plan.paths.figure(name), cost=FIGURE_COST)
+
+
+def _calibration_jobs(plan: StudyPlan) -> Iterator[Job]:
+    paths, settings = plan.paths, plan.study.calibration
+    runs, parameters = {"runs": paths.calibration_runs}, {"parameters": paths.parameters}
+    if not plan.calibration:
+        shipped = shipped_parameters(plan.study.atom)
+        if shipped in plan.parameter_files and not plan.reads_its_own_parameters():
+            rule, function = "copy_parameters", "jobs.model:copy_parameters"
+            yield make_job(rule, rule, function, {}, parameters, {"shipped": shipped})
+        return
+    discretisation, photon = plan.calibration.discretisation, settings.ir_photon_energy_ev
+    yield make_job(
+        "calibration_runs",
+        "calibration_runs",
+        "jobs.calibration_runs:propagate",
+        {"structure": _structure(plan, discretisation)},
+        runs,
+        {"discretisation": discretisation, "settings": settings},
+        cost=plan.calibration.cost,
+        machine=_machine(plan, _CALIBRATION_BLOCK) | {"ranks": 1},
+        wanted=False,
+    )
+    estimates, residuals = paths.table("calibration"), paths.table("calibration_residuals")
+    yield make_job(
+        "calibrate",
+        "calibrate",
+        "jobs.calibration:fit",
+        runs,
+        {**parameters, "estimates": estimates, "residuals": residuals},
+        {"ir_photon_energy_ev": photon},
+        cost=_CALIBRATION_FIT_COST,
+    )
+    yield make_job(
+        "calibration_figure",
+        "calibration_figure",
+        "jobs.study_figures:calibration",
+        runs | parameters,
+        paths.figure("calibration"),
+        {"ir_photon_energy_ev": photon},
+        cost=FIGURE_COST,
+    )
+
+
+def _propagation_jobs(plan: StudyPlan) -> Iterator[Job]:
+    for name, shares in plan.propagations.items():
+        structure = _structure(plan, shares.plan.discretisation)
+        parts = [plan.paths.part(f"{name}.{job}") for job in range(shares.jobs)]
+        for job, part in enumerate(parts):
+            yield make_job(
+                "propagate",
+                f"propagate.{name}.{job}",
+                "jobs.tdse:propagate",
+                {"structure": structure},
+                {"part": part},
+                {"plan": shares.plan, "share": shares.share(job)},
+                cost=shares.job_cost,
+                machine=_machine(plan, shares.block),
+                wanted=False,
+                temporary=True,
+            )
+        if setting := name.partition(".")[2]:
+            rule, job_name, path = "collect_variant", f"{name}.collect", plan.paths.variant(setting)
+        else:
+            rule, job_name, path = "collect", f"{name}.tdse", plan.paths.spectrogram(f"{name}.tdse")
+        yield make_job(
+            rule,
+            job_name,
+            "jobs.tdse:collect",
+            {"structure": structure, "parts": parts},
+            {"spectrogram": path},
+            {"plan": shares.plan},
+            cost=shares.plan.assembly_cost(),
+            wanted=not setting,
+        )
+
+
+def _method_jobs(plan: StudyPlan) -> Iterator[Job]:
+    """The methods that take one job for a scan."""
+    for scan_name, scan in plan.scans.items():
+        for name, method in scan.methods.items():
+            if name == "tdse":
+                continue
+            arguments: dict[str, object] = {"method": name, "plan": method}
+            rule, function, inputs = "model", "jobs.model:evaluate", {}
+            if isinstance(method, AbInitio):
+                rule, function = "perturbative", "jobs.ab_initio:evaluate"
+                inputs["structure"] = _structure(plan, method.discretisation)
+            elif scan.parameters:
+                arguments["parameters"] = scan.parameters
+            else:
+                inputs["parameters"] = plan.paths.parameters
+            yield make_job(
+                rule,
+                f"{scan_name}.{name}",
+                function,
+                inputs,
+                {"spectrogram": plan.paths.spectrogram(f"{scan_name}.{name}")},
+                arguments,
+                cost=scan.costs[name],
+                also_runs=[method_module(name)],
+            )
+
+
+def _table_jobs(plan: StudyPlan) -> Iterator[Job]:
+    compared = [n for n, s in plan.scans.items() if "tdse" in s.methods and len(s.methods) > 1]
+    over_intensity = [n for n in compared if "probe.intensity_w_cm2" in plan.scans[n].scan.vary]
+    settings = [name.partition(".")[2] for name in plan.propagations]
+    for name, spectra in {
+        "bands": _spectra(plan, *plan.scans),
+        "agreement": _spectra(plan, *compared),
+        "validity": _spectra(plan, *over_intensity),
+        "convergence": [plan.paths.variant(setting) for setting in settings if setting],
+    }.items():
+        rule, files = f"{name}_table", ({"spectra": spectra}, {"table": plan.paths.table(name)})
+        yield make_job(rule, rule, f"jobs.tables:{name}", *files, wanted=bool(spectra))
+    if over_intensity:
+        yield _figure_of_table(plan, "validity")
+
+
+def _figure_jobs(plan: StudyPlan, name: str) -> Iterator[Job]:
+    """Any view of a scan can be asked for by its path. Those that suit it are wanted."""
+    scan, given = plan.scans[name].scan, plan.study.scans[name]
+    *_, photons, delays, energies = scan.shape()
+    suits = {
+        "preview": True,
+        "spectrogram": True,
+        "frequency": photons >= _FEWEST_TO_PLOT,
+        "phases": delays >= _FEWEST_TO_PLOT and scan.probe is not None,
+        "yields": bool(scan.vary),
+        "angular": given.amplitudes,
+        "wave_packet": given.amplitudes and energies >= _FEWEST_TO_TRANSFORM,
+    }
+    for kind, suited in suits.items():
+        preview = kind == "preview"
+        yield make_job(
+            "preview_figure" if preview else "scan_figure",
+            f"{name}.{kind}.figure",
+            "jobs.figures:preview" if preview else "jobs.figures:of_scan",
+            {} if preview else {"spectra": _spectra(plan, name)},
+            plan.paths.figure(f"{name}.{kind}"),
+            {"scan": scan, "caption": plan.estimate(name)} if preview else {"kind": kind},
+            cost=FIGURE_COST,
+            wanted=suited and (given.figures is None or kind in given.figures),
+        )
+
+
+def _publishing_job(plan: StudyPlan, jobs: list[Job]) -> Job:
+    wanted = (path for job in jobs if job.wanted for path in listed(job.outputs))
+    sources = [path for path in wanted if path.endswith((".csv", ".png"))]
+    sources += [plan.paths.parameters] if plan.calibration else []
+    files = {"sources": sources}, {"copies": [plan.paths.published(path) for path in sources]}
+    return make_job("publish", "publish", "jobs.publish:copy", *files, wanted=False)

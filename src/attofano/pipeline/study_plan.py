@@ -1,0 +1,208 @@
+"""A study with every method planned, and everything checked that can be before it runs."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from attofano.calibration.sizing import plan_calibration
+from attofano.config.atoms import Ion
+from attofano.config.study import Study, StudyScan
+from attofano.config.tdse import TdseSettings
+from attofano.errors import KeyFault, below, naming
+from attofano.jobs.fingerprint import fingerprint
+from attofano.jobs.paths import Paths
+from attofano.measured.fitting.experiment import starting_point
+from attofano.measured.reading.measurement import check_source
+from attofano.methods.ab_initio import AbInitio
+from attofano.methods.base import Method, method_named
+from attofano.methods.convergence import tightened
+from attofano.methods.cost import Cost
+from attofano.methods.discretisation import Discretisation, solvable_atom
+from attofano.methods.tdse import Tdse
+from attofano.model.parameters import Parameters
+from attofano.paper.job_list import check_paper
+from attofano.pipeline.shares import Shares
+from attofano.scans.scan import Scan
+from attofano.storage.parameters import (
+    load_parameters,
+    required_shipped_parameters,
+    shipped_parameters,
+)
+from attofano.tdse.choice import NUMPY_NOTICE, petsc_fault
+
+
+@dataclass(frozen=True)
+class PlannedScan:
+    """`parameters` is None where no method needs any, or where the calibration makes them."""
+
+    scan: Scan
+    atom: str | Ion
+    methods: dict[str, Method[Any]]
+    costs: dict[str, Cost]
+    parameters: Parameters | None
+
+
+class Calibration(NamedTuple):
+    discretisation: Discretisation
+    cost: Cost
+
+
+def structure_name(discretisation: Discretisation) -> str:
+    atom = discretisation.atom
+    return f"{atom.label}-{fingerprint(atom, discretisation.basis)[:10]}"
+
+
+@contextmanager
+def _blaming_its_source(section: str, scan: StudyScan) -> Iterator[None]:
+    """Name a fault's key where it was set: in the scan, or at the top of the study."""
+    try:
+        yield
+    except KeyFault as fault:
+        head, _, rest = fault.key.partition(".")
+        given = getattr(scan, head, None)
+        if rest in given.model_fields_set if isinstance(given, TdseSettings) else given:
+            raise KeyFault(f"{section}.{fault.key}", str(fault)) from None
+        raise KeyFault(fault.key, f"{fault} (for {section})") from None
+
+
+class StudyPlan:
+    """Raises an InputError, naming `source`, for anything in the study that cannot be done.
+
+    propagations: each TDSE scan by its name, and each variant as "convergence.<setting>".
+    parameter_files: the users' and shipped ones that are used, with their contents.
+    notices: what the user should know about this machine.
+    """
+
+    def __init__(self, study: Study, source: str) -> None:
+        self.study, self.paths = study, Paths(study.name)
+        self.scans: dict[str, PlannedScan] = {}
+        self.propagations: dict[str, Shares] = {}
+        self.structures: dict[str, Discretisation] = {}
+        self.calibration: Calibration | None = None
+        self.parameter_files: dict[Path, Parameters] = {}
+        self.fit_parameters: Parameters | None = None
+        self.backend = study.execution.backend
+        self.notices: list[str] = []
+        with naming(source):
+            for name, scan in study.scans.items():
+                self._add_scan(name, scan)
+            self._add_convergence()
+            self._add_measurements()
+            self._check_whole()
+            self._choose_backend()
+
+    def _add_scan(self, name: str, given: StudyScan) -> None:
+        study, section = self.study, f"scans.{name}"
+        with below(section):
+            scan = Scan.of(given)
+        atom, settings = given.atom or study.atom, given.tdse.over(study.tdse)
+        parameters = None
+        with _blaming_its_source(section, given):
+            methods: dict[str, Method[Any]] = {
+                method: method_named(method).plan(scan, atom, settings, amplitudes=given.amplitudes)
+                for method in given.methods or study.methods
+            }
+            if not all(isinstance(method, AbInitio) for method in methods.values()):
+                inherited = study.parameters if atom == study.atom else "shipped"
+                parameters = self._parameters(atom, given.parameters or inherited)
+        costs = {}
+        for method in methods.values():
+            if isinstance(method, AbInitio):
+                self._add_structure(method.discretisation)
+            costs[method.name] = method.cost()
+            if isinstance(method, Tdse):
+                self._add_propagation(name, method)
+            else:
+                study.limits.check_memory(f"{name}.{method.name}", costs[method.name].bytes)
+        self.scans[name] = PlannedScan(scan, atom, methods, costs, parameters)
+
+    def _add_convergence(self) -> None:
+        study = self.study
+        if study.convergence:
+            name = study.convergence.scan
+            given, planned = study.scans[name], self.scans[name]
+            atom, settings = solvable_atom(planned.atom), given.tdse.over(study.tdse)
+            variants = tightened(atom, settings, planned.scan, study.convergence.delay_fs)
+            for setting, method in variants.items():
+                self._add_structure(method.discretisation)
+                self._add_propagation(f"convergence.{setting}", method)
+
+    def _add_measurements(self) -> None:
+        for name, measurement in self.study.measurements.items():
+            check_source(measurement)
+            if measurement.fit:
+                self.fit_parameters = self._parameters(self.study.atom, self.study.parameters)
+                with below(f"measurements.{name}.fit"):
+                    photon = measurement.photon_energy_ev()
+                    starting_point(measurement.fit, self.fit_parameters, photon)
+
+    def _add_structure(self, discretisation: Discretisation) -> None:
+        self.study.limits.check_memory("the structure", discretisation.structure_cost().bytes)
+        self.structures[structure_name(discretisation)] = discretisation
+
+    def _add_propagation(self, name: str, method: Tdse) -> None:
+        self.propagations[name] = shares = Shares.of(method, self.study.execution)
+        needed = max(shares.job_cost.bytes, method.assembly_cost().bytes)
+        self.study.limits.check_memory(f"{name}.tdse", needed)
+
+    def _parameters(self, atom: str | Ion, choice: str | Path | None) -> Parameters | None:
+        """Return the model's parameters, or None where the study calibrates its own."""
+        study = self.study
+        runs_tdse = any("tdse" in (scan.methods or study.methods) for scan in study.scans.values())
+        if choice == "shipped" or (not choice and not runs_tdse and shipped_parameters(atom)):
+            choice = required_shipped_parameters(atom)
+        if isinstance(choice, Path):
+            if choice not in self.parameter_files:
+                self.parameter_files[choice] = load_parameters(choice)
+            return self.parameter_files[choice]
+        if atom != study.atom:
+            raise KeyFault("parameters", "only the study's own atom can be calibrated")
+        if self.calibration is None:
+            planned = plan_calibration(study.calibration, solvable_atom(atom), study.tdse)
+            self.calibration = Calibration(*planned)
+            self._add_structure(self.calibration.discretisation)
+            study.limits.check_memory("calibration", self.calibration.cost.bytes)
+        return None
+
+    def reads_its_own_parameters(self) -> bool:
+        """Tell whether a user's parameter file is the one that the study would write."""
+        written = Path(self.paths.parameters).resolve()
+        return any(path.resolve() == written for path in self.parameter_files)
+
+    def _check_whole(self) -> None:
+        if self.calibration and self.reads_its_own_parameters():
+            cause = f"the calibration would write over {self.paths.parameters}; copy it elsewhere"
+            raise KeyFault("parameters", cause)
+        if self.study.paper:
+            check_paper(
+                {name: scan.methods for name, scan in self.scans.items()},
+                calibrates_helium=bool(self.calibration) and self.study.atom == "helium",
+            )
+
+    def _choose_backend(self) -> None:
+        if not (self.propagations or self.calibration) or self.backend == "numpy":
+            return
+        if (fault := petsc_fault()) is None:
+            self.backend = "petsc"
+        elif self.study.execution.ranks > 1 or self.backend == "petsc":
+            key = "ranks" if self.study.execution.ranks > 1 else "backend"
+            raise KeyFault(f"execution.{key}", f"needs PETSc, and {fault}")
+        else:
+            self.backend = "numpy"
+            self.notices.append(f"{fault}, {NUMPY_NOTICE}")
+
+    def estimate(self, name: str) -> str:
+        """Say how large a scan is, and what each method takes on one core."""
+        planned = self.scans[name]
+        size = f"{planned.scan.runs()} spectra of {planned.scan.shape()[-1]} points"
+        costs = "; ".join(f"{method} {cost}" for method, cost in planned.costs.items())
+        return f"{name}: {size}. Estimated on one core: {costs}"
+
+    def concerns(self) -> Iterator[str]:
+        """Yield the warnings that can be given before anything is computed."""
+        for name, planned in self.scans.items():
+            for method in planned.methods.values():
+                atom = None if isinstance(method, AbInitio) else planned.parameters
+                yield from (f"{name}.{method.name}: {text}" for text in method.concerns(atom))

@@ -1,0 +1,123 @@
+"""From a pulse as it is described to its vector potential."""
+
+import cmath
+import math
+
+from attofano.config.pulses import (
+    Comb,
+    CombColumns,
+    CosineSquaredPulse,
+    GaussianPulse,
+    MeasuredPulse,
+    Pulse,
+    PulseSum,
+    Train,
+)
+from attofano.errors import KeyFault, below
+from attofano.pulses.field import Field
+from attofano.pulses.gaussian import Gaussian, filtered
+from attofano.pulses.sampled import Sampled, cosine_squared
+from attofano.pulses.train import harmonics
+from attofano.readers.pulse_files import PulseFile, read_harmonics, read_pulse
+from attofano.units import HARTREE_EV, TIME_FS, peak_vector_potential
+
+_FAINTEST_W_CM2 = 1e3  # a table whose strongest line is weaker holds relative intensities
+_COMB_COLUMNS = CombColumns(order="order", intensity="intensity_w_cm2", phase_rad="phase_rad")
+
+
+def make_field(pulse: Pulse | None, ir_photon_energy_ev: float) -> Field:
+    """Return the field in atomic units, or raise a KeyFault that names a key of the pulse."""
+    match pulse:
+        case None:
+            return Field()
+        case GaussianPulse():
+            part = _gaussian(pulse, ir_photon_energy_ev, pulse.fwhm_fs)
+            if pulse.gdd_fs2:
+                part = filtered(part, -1j * pulse.gdd_fs2 / TIME_FS**2, part.frequency)
+            return Field((part,))
+        case CosineSquaredPulse():
+            return Field((_cosine_squared(pulse, ir_photon_energy_ev),))
+        case Train():
+            burst = _gaussian(pulse, ir_photon_energy_ev, pulse.burst_fwhm_fs)
+            frequency = ir_photon_energy_ev / HARTREE_EV
+            attochirp = pulse.attochirp_fs2 / TIME_FS**2
+            return Field(harmonics(burst, pulse.width(pulse.fwhm_fs), frequency, attochirp))
+        case Comb():
+            return _comb(pulse, ir_photon_energy_ev)
+        case MeasuredPulse():
+            return Field((_measured(pulse),))
+        case PulseSum():
+            parts: list[Gaussian | Sampled] = []
+            for index, term in enumerate(pulse.pulses):
+                with below(f"pulses.{index}"):
+                    parts += make_field(term, ir_photon_energy_ev).parts
+            return Field(tuple(parts))
+
+
+def carrier_ev(pulse: Pulse | None) -> float | None:
+    """Return the photon energy that a pulse has by itself. That of a sum is its first term's."""
+    match pulse:
+        case None | Comb():
+            return None
+        case MeasuredPulse():
+            return _measured_shape(pulse).frequency * HARTREE_EV
+        case PulseSum():
+            return carrier_ev(pulse.pulses[0])
+    return pulse.carrier_ev()
+
+
+def needs_ir(pulse: Pulse | None) -> bool:
+    """Tell whether a pulse depends on the scan's IR photon energy."""
+    if isinstance(pulse, PulseSum):
+        return any(map(needs_ir, pulse.pulses))
+    if isinstance(pulse, GaussianPulse | CosineSquaredPulse):
+        return pulse.carrier_ev() is None
+    return isinstance(pulse, Train | Comb)
+
+
+def _gaussian(
+    pulse: GaussianPulse | CosineSquaredPulse | Train, ir_photon_energy_ev: float, fwhm_fs: float
+) -> Gaussian:
+    frequency = (pulse.carrier_ev() or ir_photon_energy_ev) / HARTREE_EV
+    amplitude = peak_vector_potential(pulse.intensity_w_cm2, frequency)
+    centre = pulse.centre_fs / TIME_FS
+    return Gaussian(amplitude, frequency, pulse.width(fwhm_fs), centre, pulse.phase_rad)
+
+
+def _cosine_squared(pulse: CosineSquaredPulse, ir_photon_energy_ev: float) -> Sampled:
+    like = _gaussian(pulse, ir_photon_energy_ev, pulse.fwhm_fs)
+    half_height = 0.5 ** (0.25 if pulse.fwhm_of == "intensity" else 0.5)
+    duration = pulse.fwhm_fs / TIME_FS * math.pi / (2 * math.acos(half_height))
+    shape = cosine_squared(like.amplitude, like.frequency, duration, like.centre, like.phase)
+    return shape.dispersed(pulse.gdd_fs2 / TIME_FS**2)
+
+
+def _comb(comb: Comb, ir_photon_energy_ev: float) -> Field:
+    if comb.file:
+        rows = read_harmonics(PulseFile.load(comb.file, comb.columns or _COMB_COLUMNS, comb))
+    else:
+        rows = tuple((h.order, h.intensity_w_cm2, h.phase_rad) for h in comb.harmonics or ())
+    strongest = max(intensity for _, intensity, _ in rows)
+    if comb.file and strongest < _FAINTEST_W_CM2 and comb.intensity_w_cm2 is None:
+        cause = f"the intensities in {comb.file} look relative (at most {strongest:g})"
+        raise KeyFault("intensity_w_cm2", f"{cause}; give that of the strongest here")
+    scale = comb.intensity_w_cm2 / strongest if comb.intensity_w_cm2 else 1
+    width, centre, lines = comb.width(comb.fwhm_fs), comb.centre_fs / TIME_FS, []
+    for order, intensity, phase in rows:
+        frequency = order * ir_photon_energy_ev / HARTREE_EV
+        amplitude = peak_vector_potential(scale * intensity, frequency)
+        lines.append(Gaussian(amplitude, frequency, width, centre, phase))
+    return Field(tuple(lines))
+
+
+def _measured_shape(pulse: MeasuredPulse) -> Sampled:
+    file = PulseFile.load(pulse.file, pulse.columns, pulse)
+    return read_pulse(file, pulse.noise_floor, pulse.phase_sign)
+
+
+def _measured(pulse: MeasuredPulse) -> Sampled:
+    shape, centre = _measured_shape(pulse), pulse.centre_fs / TIME_FS
+    peak_field = peak_vector_potential(pulse.intensity_w_cm2, frequency=1.0)
+    factor = cmath.rect(peak_field, shape.frequency * centre - pulse.phase_rad)
+    moved = Sampled(shape.times + centre, factor * shape.envelope, shape.frequency)
+    return moved.dispersed(pulse.gdd_fs2 / TIME_FS**2)
