@@ -61,12 +61,30 @@ sinfo
 source "$root/.venv/bin/activate"
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
 cd "$state"
-cp "$root/config/quick.yaml" cluster.yaml
-echo "execution: {ranks: 2, mpi_launcher: '${LAUNCHER:-srun --mpi=pmix}'}" >>cluster.yaml
 attofano run "$root/config/quick.yaml" --config name=local --quiet
-attofano run cluster.yaml --profile slurm --slurm-status-command squeue --slurm-no-account \
-    --slurm-init-seconds-before-status-checks 5 --seconds-between-status-checks 5
 
+# 128 ranks ask for memory by the core, and not all of it of every node.
+{ cat "$root/config/quick.yaml"; echo "execution: {ranks: 128}"; } >wide.yaml
+attofano run --profile=slurm --dry-run wide.yaml 2>&1 | grep "tasks=128" | grep -o "mem_mb_per_cpu=[0-9]*"
+
+# Two ranks with the default launcher, under a name that a shell would run.
+# shellcheck disable=SC2016
+study='a$(touch MARK).yaml'
+{ cat "$root/config/quick.yaml"; echo "execution: {ranks: 2}"; } >"$study"
+scontrol update PartitionName=trial State=DOWN  # it takes jobs, and starts none
+attofano run --profile=slurm --slurm-status-command squeue --slurm-no-account \
+    --slurm-init-seconds-before-status-checks 5 --seconds-between-status-checks 5 "$study" &
+until [[ -n $(squeue --noheader) ]]; do
+    kill -0 $!
+    sleep 1
+done
+# The waiting jobs must not see this edit.
+sed -i 's/intensity_w_cm2: 1.0e+10/intensity_w_cm2: 2.0e+10/' "$study"
+grep -q 2.0e+10 "$study"
+scontrol update PartitionName=trial State=UP
+wait $!
+
+[[ ! -e MARK ]] || { echo "error: the study's name was run as a command" >&2; exit 1; }
 grep "on 2 rank" results/quick/logs/propagate.*.log
 echo "SLURM completed $(grep -c JobState=COMPLETED jobs.txt) jobs"
 python - <<'EOF'

@@ -5,10 +5,10 @@ import pytest
 import attofano
 from attofano.analysis.atom import bound_state_table, resonance_table
 from attofano.atom.resonances import labelled
-from attofano.figures import analytic
-from attofano.figures.atom import level_figure
 from attofano.figures.style import save_figure
 from attofano.paper.claims import claims_table
+from attofano.paper.figures import analytic
+from attofano.paper.figures.atom import level_figure
 from attofano.paper.figures.hydrogen import hydrogen_figure
 
 

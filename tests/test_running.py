@@ -109,12 +109,13 @@ def test_submitted_jobs_see_the_study_as_it_was_and_never_its_name(study, tmp_pa
         "for word; do\n"
         '[[ $word == --wrap=* ]] && SLURM_JOB_ID=1 sh -c "${word#--wrap=}" &>job.log; done; echo 1',
         srun='while [[ $1 == -* ]]; do shift; done; exec "$@"',
-        squeue="echo '1|COMPLETED'",
+        squeue="true",
+        sacct="echo '1|COMPLETED'",
         scontrol="true",
         sinfo="echo 'all*'",
         sacctmgr="true",
     )
-    words = ["run", name, "--profile", "slurm", "--slurm-status-command", "squeue"]
+    words = ["run", name, "--profile", "slurm"]
     words += ["--slurm-no-account", "--slurm-init-seconds-before-status-checks", "1"]
     words += ["--retries", "0", "--latency-wait", "1", "--", "results/h/spectra/a.model.h5"]
     subprocess.run(
@@ -122,7 +123,7 @@ def test_submitted_jobs_see_the_study_as_it_was_and_never_its_name(study, tmp_pa
         cwd=tmp_path,
         env=environment | {"PATH": path},
         check=True,
-        timeout=300,
+        timeout=120,
     )
     assert (tmp_path / name).read_text() == "name: [\n"
     assert not (tmp_path / "MARK").exists()

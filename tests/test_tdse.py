@@ -3,7 +3,6 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from attofano.scans.tdse import make_backend
 
 import attofano
 from attofano.analysis.comparison import convergence_table, relative_l2
@@ -15,6 +14,7 @@ from attofano.methods.perturbative import Perturbative
 from attofano.methods.tdse import Tdse
 from attofano.scans.scan import Scan
 from attofano.tdse.backend import NumpyBackend, local_parts, share
+from attofano.tdse.choice import make_backend
 from attofano.tdse.solver import Batch
 
 

@@ -6,6 +6,7 @@ by its estimated cost, and by how far it says that it has come.
 
 import atexit
 import logging
+import shutil
 import sys
 import threading
 import time
@@ -102,7 +103,15 @@ class Console:
     def _show_progress(self) -> None:
         name, in_place = self._summary.study.name, self._brief and sys.stderr.isatty()
         shape = f"{name}: {{percentage:3.0f}}% |{{bar:24}}| {{desc}}"
-        with tqdm(total=1, bar_format=shape, leave=False, disable=not in_place) as bar:
+        columns, rows = shutil.get_terminal_size()  # tqdm hides where a terminal reports no size
+        with tqdm(
+            total=1,
+            bar_format=shape,
+            ncols=columns - 1,
+            nrows=rows,
+            leave=False,
+            disable=not in_place,
+        ) as bar:
             while not self._stopped.is_set():
                 bar.n, line = self._progress()
                 if in_place:

@@ -91,7 +91,7 @@ def filtered(pulse: Gaussian, curvature: complex, frequency: float) -> Gaussian:
     constant = (
         cmath.log(0.5 * pulse.amplitude)
         + 0.5 * cmath.log(variance / pulse.variance)
-        + 0.5 * (variance * shift**2 - curvature * detuning**2)
+        - 0.5 * curvature * detuning**2 * variance / pulse.variance
         - 1j * pulse.phase
     )
     moved = from_exponent(variance, -1j * variance * shift, constant, pulse.frequency)
