@@ -110,7 +110,7 @@ def test_submitted_jobs_see_the_study_as_it_was_and_never_its_name(study, tmp_pa
         '[[ $word == --wrap=* ]] && SLURM_JOB_ID=1 sh -c "${word#--wrap=}" &>job.log; done; echo 1',
         srun='while [[ $1 == -* ]]; do shift; done; exec "$@"',
         squeue="true",
-        sacct="echo '1|COMPLETED'",
+        sacct="[[ $* == *Account* ]] || echo '1|COMPLETED'",
         scontrol="true",
         sinfo="echo 'all*'",
         sacctmgr="true",
