@@ -90,9 +90,9 @@ class Counting:
         product = self.backend.operator(blocks, rows, shape)
         flops = 4 * shape[1] * sum(len(block.rows) * len(block.columns) for block in blocks)
 
-        def counted(states):
+        def counted(states, result):
             self.flops += flops
-            return product(states)
+            product(states, result)
 
         return counted
 
@@ -106,7 +106,7 @@ def tdse(name, delays, fwhm_fs=6, backend="petsc"):
     return {
         "per_run": seconds / delays,
         "gflops": counting.flops / seconds / 1e9,
-        "duration": np.mean([run.duration() for run in plan.runs()]),
+        "duration": np.mean([run.duration(plan.discretisation.numerics) for run in plan.runs()]),
         "sidebands": np.array([attofano.band_yield(spectra, order) for order in (38, 40, 42)]),
     }
 

@@ -23,7 +23,7 @@ wildcard_constraints:
 if not study.is_module:
 
     onstart:
-        study.lock()
+        study.start()
 
 
 def table(name, caption=None):

@@ -3,7 +3,7 @@ import pytest
 from scipy.linalg import expm
 
 from attofano.errors import AccuracyError
-from attofano.tdse.krylov import rotate
+from attofano.tdse.krylov import product_counts, rotate
 
 
 def problem(seed):
@@ -15,12 +15,23 @@ def problem(seed):
     return matrix, states / np.linalg.norm(states, axis=0)
 
 
+def rotated(matrix, states, angles, tolerance):
+    counts = product_counts(2 * np.abs(angles), tolerance)
+    vectors = np.empty((counts.max() + 1, *states.shape), complex)
+    vectors[0] = states
+
+    def product(source, result):
+        result[:] = matrix @ source
+
+    return rotate(product, vectors, angles, counts, lambda local: local)
+
+
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("tolerance", [1e-2, 1e-5, 1e-11])
 def test_step_is_unitary_and_within_its_tolerance(seed, tolerance):
     matrix, states = problem(seed)
     angles = np.array([0, 1e-3, -0.02, 0.3, -1.0])
-    found = rotate(matrix.__matmul__, states.copy(), angles, 2, tolerance, lambda local: local)
+    found = rotated(matrix, states, angles, tolerance)
     assert np.linalg.norm(found, axis=0) == pytest.approx(1, abs=1e-13)
     for column, angle in enumerate(angles):
         error = np.linalg.norm(found[:, column] - expm(-angle * matrix) @ states[:, column])
@@ -30,4 +41,4 @@ def test_step_is_unitary_and_within_its_tolerance(seed, tolerance):
 def test_a_hopeless_step_is_refused():
     matrix, states = problem(0)
     with pytest.raises(AccuracyError, match="step_au"):
-        rotate(matrix.__matmul__, states, np.full(5, 100.0), 2, 1e-8, lambda local: local)
+        rotated(matrix, states, np.full(5, 100.0), 1e-8)

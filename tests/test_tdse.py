@@ -15,7 +15,8 @@ from attofano.methods.tdse import Tdse
 from attofano.scans.scan import Scan
 from attofano.tdse.backend import NumpyBackend, local_parts, share
 from attofano.tdse.choice import make_backend
-from attofano.tdse.solver import Batch
+from attofano.tdse.numerics import Numerics
+from attofano.tdse.solver import Solver
 
 
 def planned(scan, atom="helium", method=Tdse, **settings):
@@ -24,7 +25,6 @@ def planned(scan, atom="helium", method=Tdse, **settings):
 
 def both(structure, scan, backend=None, **settings):
     tdse, theory = (planned(scan, method=method, **settings) for method in (Tdse, Perturbative))
-    assert tdse.discretisation.basis == structure.basis
     return tdse.solve(structure, float, backend or NumpyBackend()), theory.run(structure)
 
 
@@ -108,29 +108,41 @@ def test_absorber_equals_a_box_that_holds_the_electron(hydrogen_scan):
 
 
 @pytest.fixture
-def batch_of(hydrogen, hydrogen_scan):
+def solved(hydrogen, hydrogen_scan):
     del hydrogen_scan["figures"]
     tdse = planned(hydrogen_scan | {"delay_fs": [-4, 0.3, 9]}, "hydrogen")
-    numerics = tdse.discretisation.numerics
-    return lambda runs=slice(None), **changes: Batch(
-        hydrogen, replace(numerics, **changes), tdse.runs()[runs], tdse.scan.energies()
-    )
+
+    def solve(backend="numpy", runs=slice(None), **changes):
+        numerics = replace(tdse.discretisation.numerics, **changes)
+        solver = Solver(hydrogen, numerics, tdse.scan.energies())
+        return solver.solve(tdse.runs()[runs], make_backend(backend))
+
+    return solve
 
 
-def test_backends_agree(batch_of, petsc):
+def test_backends_agree(solved, petsc):
     assert type(make_backend("auto")).__name__ == "PetscBackend"
-    one, other = (batch_of().solve(make_backend(name)).amplitudes for name in ("petsc", "numpy"))
-    assert distance(one, other) < 1e-9
+    assert distance(solved("petsc").amplitudes, solved("numpy").amplitudes) < 1e-9
 
 
-def test_a_run_does_not_depend_on_its_batch(batch_of):
-    together = batch_of().solve(NumpyBackend()).amplitudes[:, 1]
-    assert distance(batch_of(slice(1, 2)).solve(NumpyBackend()).amplitudes[:, 0], together) < 1e-10
+def test_a_run_does_not_depend_on_its_batch(solved):
+    assert distance(solved(runs=slice(1, 2)).amplitudes[:, 0], solved().amplitudes[:, 1]) < 1e-10
 
 
-def test_an_electron_at_the_wall_is_noticed(batch_of):
+def test_an_electron_at_the_wall_is_noticed(solved):
     with pytest.raises(attofano.AccuracyError, match="box_bohr"):
-        batch_of(absorber_start=None).solve(NumpyBackend()).check()
+        solved(absorber_start=None).check()
+
+
+def test_the_mixed_gauge_agrees_with_the_velocity_gauge_and_needs_fewer_states(hydrogen_scan):
+    del hydrogen_scan["figures"]
+    hydrogen_scan["probe"]["intensity_w_cm2"] = 3e11
+    mixed, velocity = (planned(hydrogen_scan, "hydrogen", energy_cut_au=cut) for cut in (None, 12))
+    basis = replace(velocity.discretisation.basis, gauge_radius=None)
+    assert mixed.discretisation.basis.gauge_radius
+    found = mixed.run(build_structure(Atom(1, 1), mixed.discretisation.basis))
+    expected = velocity.run(build_structure(Atom(1, 1), basis))
+    assert distance(found.amplitudes, expected.amplitudes) < 2e-3
 
 
 def test_second_order_through_a_bound_state():
@@ -168,17 +180,11 @@ def test_the_ir_raises_the_threshold_by_the_ponderomotive_energy(helium):
 
 
 @pytest.mark.parametrize("ranks", [2, 3, 7])
-def test_ranks_hold_equal_shares_of_the_matrix_and_no_more(batch_of, ranks):
-    blocks = batch_of().system.coupling
-    held = [
-        sum(
-            matrix.size
-            for *_, matrix in local_parts(
-                blocks, share(blocks, SimpleNamespace(rank=rank, ranks=ranks))
-            )
-        )
-        for rank in range(ranks)
-    ]
+def test_ranks_hold_equal_shares_of_the_matrix_and_no_more(hydrogen, ranks):
+    numerics = Numerics(1.0, 2.0, 3, 60.0, ("ground",))
+    blocks = Solver(hydrogen, numerics, np.array([0.5, 1.0])).system.coupling
+    shares = (share(blocks, SimpleNamespace(rank=rank, ranks=ranks)) for rank in range(ranks))
+    held = [sum(matrix.size for *_, matrix in local_parts(blocks, rows, 4)) for rows in shares]
     assert sum(held) == sum(len(block.rows) * len(block.columns) for block in blocks)
     assert max(held) < 1.05 * min(held)
 

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from attofano.errors import InputError
 from attofano.figures.style import save_figure
-from attofano.figures.views import NEED_AMPLITUDES, VIEWS
+from attofano.figures.views import NEED_AMPLITUDES, VIEWS, view
 from attofano.spectra import CORE_AXES, Spectrogram
 from attofano.storage.spectrogram import load_spectrogram
 
@@ -39,7 +39,7 @@ def plot(
         by_method[spectrogram.method] = spectrogram
     if not by_method:
         raise InputError("plot: give at least one spectrogram")
-    figure = VIEWS[kind](by_method)
+    figure = view(kind, by_method)
     if output:
         save_figure(figure, [Path(output)])
     return figure

@@ -18,7 +18,7 @@ def bound_state_table(structure: Structure) -> pd.DataFrame:
     rows = [
         (atom.level_name(shell, total), symmetry.energies[shell - total - 1], atom.term(total))
         for total, symmetry in enumerate(structure.symmetries[:4])
-        for shell in range(total + 1, int(highest_shell(structure)) + 1)
+        for shell in range(total + 1, int(highest_shell(atom, structure.basis)) + 1)
     ]
     return pd.DataFrame(rows, columns=["state", "energy_au", "symmetry"]).sort_values("energy_au")
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.polynomial.legendre import legvander
 from numpy.typing import ArrayLike
-from scipy.optimize import minimize_scalar
 
 from attofano.analysis.covariance import covariance
 from attofano.arrays import Complexes, Floats
@@ -105,7 +105,9 @@ def beating_frequency(delay_fs: ArrayLike, signal: ArrayLike, ir_photon_energy_e
         np.arange(1.5 * ir_photon_energy_ev, 2.5 * ir_photon_energy_ev, step).tolist(), key=depth
     )
     return float(
-        minimize_scalar(depth, bounds=(best - step, best + step), options={"xatol": 1e-8}).x
+        scipy.optimize.minimize_scalar(
+            depth, bounds=(best - step, best + step), options={"xatol": 1e-8}
+        ).x
     )
 
 
@@ -151,3 +153,9 @@ def local_phase(delay_fs: ArrayLike, signal: ArrayLike, ir_photon_energy_ev: flo
 def wrapped(phase: Floats) -> Floats:
     """Bring phases into (−π, π]."""
     return np.asarray(np.angle(np.exp(1j * phase)))
+
+
+def resolves_frequency(delays: Floats, photon_ev: float) -> bool:
+    """Tell whether the delays span four beats and sample each more than twice."""
+    period = np.pi * HBAR_EV_FS / photon_ev
+    return bool(np.ptp(delays) > 4 * period and np.diff(np.sort(delays)).max() < 0.4 * period)

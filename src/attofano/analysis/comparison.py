@@ -7,10 +7,15 @@ import numpy as np
 import pandas as pd
 
 from attofano.analysis.bands import band_mask, band_name, band_yield, orders_within
-from attofano.analysis.beating import HBAR_EV_FS, beating_frequency, fit_beating, resolves_beating
-from attofano.arrays import Floats
+from attofano.analysis.beating import (
+    beating_frequency,
+    fit_beating,
+    resolves_beating,
+    resolves_frequency,
+)
 from attofano.spectra import Spectrogram
 
+_BRIGHT, _VISIBLE = 0.1, 1e-4
 Results = Mapping[str, Mapping[str, Spectrogram]]
 """Spectrograms by scan and method."""
 
@@ -22,6 +27,23 @@ def relative_l2(method: Spectrogram, reference: Spectrogram, order: int) -> floa
     return float(
         np.linalg.norm(method.spectrum[mask] - expected) / (np.linalg.norm(expected) or np.nan)
     )
+
+
+def largest_error(method: Spectrogram, reference: Spectrogram) -> float:
+    """Return the error that the methods state: the largest relative L2 error of a bright band.
+
+    A band is bright if it has a tenth of the norm of the strongest sideband, or of the strongest
+    harmonic, whichever it is, and 1e-4 of that of the whole spectrum.
+    """
+    whole = float(np.linalg.norm(reference.spectrum))
+    errors = [float(np.linalg.norm(method.spectrum - reference.spectrum)) / whole]
+    for parity in (0, 1):
+        orders = [order for order in orders_within(reference) if order % 2 == parity]
+        norms = [np.linalg.norm(reference.spectrum * band_mask(reference, n)) for n in orders]
+        floor = max(_BRIGHT * float(max(norms, default=0)), _VISIBLE * whole)
+        bright = (order for order, norm in zip(orders, norms, strict=True) if norm >= floor)
+        errors += [relative_l2(method, reference, order) for order in bright]
+    return max(errors)
 
 
 def _errors(spectra: Mapping[str, Spectrogram]) -> Iterator[dict[str, Any]]:
@@ -56,12 +78,6 @@ def validity_table(results: Results) -> pd.DataFrame:
         for setting, fixed in _settings(spectra)
         for row in _errors(fixed)
     )
-
-
-def resolves_frequency(delays: Floats, photon_ev: float) -> bool:
-    """Tell whether the delays span four beats and sample each more than twice."""
-    period = np.pi * HBAR_EV_FS / photon_ev
-    return bool(np.ptp(delays) > 4 * period and np.diff(np.sort(delays)).max() < 0.4 * period)
 
 
 def band_table(results: Results) -> pd.DataFrame:
@@ -117,7 +133,7 @@ def convergence_table(variants: Mapping[str, Spectrogram]) -> pd.DataFrame:
     def differences(variant: Spectrogram) -> str:
         before, after = (s.settings["basis"] | s.settings["numerics"] for s in (reference, variant))
         changed = [key for key in before if before[key] != after[key]]
-        return "; ".join(f"{key} {before[key]:g} to {after[key]:g}" for key in changed)
+        return "; ".join(f"{key} {_short(before[key])} to {_short(after[key])}" for key in changed)
 
     return pd.DataFrame(
         {
@@ -129,3 +145,7 @@ def convergence_table(variants: Mapping[str, Spectrogram]) -> pd.DataFrame:
         for name, variant in variants.items()
         if name != "reference"
     )
+
+
+def _short(setting: object) -> str:
+    return f"{setting:g}" if isinstance(setting, int | float) else str(setting).lower()

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.integrate import cumulative_trapezoid
 
 from attofano.analysis.beating import HBAR_EV_FS
 from attofano.arrays import Complexes, Floats
@@ -28,5 +28,5 @@ def wave_packet(energy_ev: ArrayLike, amplitude: ArrayLike, time_fs: ArrayLike) 
     energies, times = np.asarray(energy_ev, dtype=float), np.asarray(time_fs, dtype=float)
     waves = np.exp(1j * np.outer(times, energies) / HBAR_EV_FS) / np.sqrt(2 * np.pi * HBAR_EV_FS)
     packet = waves.conj() @ (np.asarray(amplitude) * np.diff(bin_edges(energies)))
-    so_far = cumulative_trapezoid(packet[:, None] * waves, times, axis=0, initial=0)
+    so_far = scipy.integrate.cumulative_trapezoid(packet[:, None] * waves, times, axis=0, initial=0)
     return WavePacket(packet, np.abs(so_far) ** 2)

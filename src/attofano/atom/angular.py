@@ -86,6 +86,19 @@ def cosine(left: Coupled, right: Coupled) -> float:
     return _pair(left, right, (0, 1))
 
 
+@cache
+def quadrupole(left: Coupled, right: Coupled) -> float:
+    """Return ⟨left|P₂(cos θ2)|right⟩."""
+    if left[0] != right[0] or abs(left[1] - right[1]) not in (0, 2):
+        return 0.0
+    return _pair(left, right, (0, 2))
+
+
+def same(left: Coupled, right: Coupled) -> float:
+    """Return ⟨left|right⟩."""
+    return float(left == right)
+
+
 def gradient_constant(left: int, right: int) -> int:
     """Return κ in ⟨ℓ|∂/∂z|ℓ'⟩ = ⟨ℓ|cos θ|ℓ'⟩ (d/dr + κ/r), acting on reduced radial functions."""
     return -left if left > right else right

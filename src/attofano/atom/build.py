@@ -4,12 +4,13 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
-from scipy import linalg
+from scipy import linalg, sparse
 
 from attofano.arrays import Floats
-from attofano.atom.angular import cosine
+from attofano.atom.angular import cosine, same
 from attofano.atom.basis import Basis
 from attofano.atom.configurations import Configurations, one_body
+from attofano.atom.gauge import MixedGaugeBuilder
 from attofano.atom.orbitals import Orbitals
 from attofano.atom.repulsion import Repulsion
 from attofano.atom.species import Atom
@@ -24,24 +25,25 @@ def build_structure(
     repulsion = Repulsion(orbitals)
     symmetries = []
     velocity: list[Floats] = []
-    length: list[Floats] = []
+    mixed = MixedGaugeBuilder(orbitals, basis.gauge_radius) if basis.gauge_radius else None
     below: tuple[Configurations, Floats] | None = None
     for total in range(basis.max_total + 1):
         configurations = Configurations(orbitals, total)
         hamiltonian = one_body(
-            configurations,
-            configurations,
-            lambda left, right: float(left == right),
-            lambda orbital, _: orbitals.hamiltonian(orbital),
+            configurations, configurations, same, lambda orbital, _: orbitals.hamiltonian(orbital)
         )
         if atom.electrons == 2:
             hamiltonian += repulsion.matrix(configurations)
         symmetry, vectors = _diagonalise(hamiltonian, configurations, orbitals)
         symmetries.append(symmetry)
         if below is not None:
-            for gauge, radial in ((velocity, orbitals.velocity), (length, orbitals.length)):
-                dipole = one_body(configurations, below[0], cosine, cache(radial))
-                gauge.append(vectors.T @ dipole @ below[1])
+            dipole = one_body(configurations, below[0], cosine, cache(orbitals.velocity))
+            velocity.append(vectors.T @ np.asarray(sparse.csr_array(dipole) @ below[1]))
+            if total == 1:
+                dipole = one_body(configurations, below[0], cosine, cache(orbitals.length))
+                length = vectors.T @ (dipole @ below[1][:, :1])
+        if mixed:
+            mixed.add(configurations, symmetry.energies, vectors)
         below = configurations, vectors
         report(len(symmetries) / (basis.max_total + 1))
     ion_gradient = float(orbitals.velocity(1, 0)[0, 0]) if atom.electrons == 2 else 0.0
@@ -50,9 +52,10 @@ def build_structure(
         basis,
         tuple(symmetries),
         tuple(velocity),
-        tuple(length),
+        length,
         orbitals.wall_value,
         ion_gradient,
+        mixed.result() if mixed else None,
     )
 
 

@@ -78,16 +78,19 @@ def _groups(orbitals: Orbitals, total: int) -> Iterator[Group]:
     if orbitals.atom.electrons == 1:
         yield Group(Shell(0, range(1)), Shell(total, range(count)), Channel(GROUND, total, total))
         return
-    for state in orbitals.atom.ion_states:
+    correlated = basis.is_correlated(total)
+    for state in orbitals.atom.ion_states[: None if basis.has_excited_ion(total) else 1]:
         ion, first = state.name, state.orbital
         core = Shell(first, range(state.nodes, state.nodes + 1))
         for second in _partners(first, total):
+            start = compact(second) if correlated else 0
             if ion == GROUND or basis.excited_box is None:
-                outer = Shell(second, range(compact(second), count))
-                yield Group(core, outer, Channel(ion, second, total))
+                yield Group(core, Shell(second, range(start, count)), Channel(ion, second, total))
             else:
                 stop = orbitals.splines.within(basis.excited_box)
-                yield Group(core, Shell(second, range(compact(second), stop)))
+                yield Group(core, Shell(second, range(start, stop)))
+    if not correlated:
+        return
     for first, indices in POLARISED.items():
         for second in _partners(first, total):
             yield Group(

@@ -58,6 +58,10 @@ class Orbitals:
         """Return the radial part of z."""
         return self._rotate(self._radius.copy(), left, right)
 
+    def between(self, matrix: "sparse.csr_array[np.float64]", left: int, right: int) -> Floats:
+        """Turn an operator between splines into one between the orbitals of these two ℓ."""
+        return self._rotate(self._in_local(matrix), left, right)
+
     def _make_hamiltonian(self, orbital: int) -> Floats:
         return self._rotate(self._hydrogenic(orbital), orbital, orbital)
 

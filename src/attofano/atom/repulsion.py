@@ -1,6 +1,6 @@
 """The full 1/r12 between singlet configurations, multipole by multipole."""
 
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss, legvander
@@ -10,6 +10,8 @@ from attofano.atom.angular import repulsion_weights
 from attofano.atom.configurations import Configurations, Group, Shell
 from attofano.atom.orbitals import Orbitals
 from attofano.atom.splines import ORDER, POINTS
+
+_KEPT_POTENTIALS = 48  # each takes up to a few MB
 
 
 class Repulsion:
@@ -24,6 +26,9 @@ class Repulsion:
         splines = orbitals.splines
         self._points = int(np.sum(splines.radii < splines.knots[orbitals.inner + ORDER]))
         self._kernel = cache(self._make_kernel)
+        self._potentials = lru_cache(_KEPT_POTENTIALS)(
+            lambda left, right, rank: self._densities(left, right) @ self._kernel(rank)
+        )
         self._coefficients = cache(orbitals.coefficients)
         self._values = cache(
             lambda orbital: np.asarray(
@@ -55,13 +60,15 @@ class Repulsion:
         )
         if not weights:
             return np.zeros(shape)
-        kernel = np.zeros((self._points, self._points))
-        for rank, weight in weights:
-            kernel += weight * self._kernel(rank)
-        source = self._densities(left.core, first)
+        pairs = (left.core, first), (left.outer, second)
         if self._is_compact(left.outer) or self._is_compact(second):
-            target = self._densities(left.outer, second)
-            return np.asarray(np.linalg.multi_dot([source, kernel, target.T])).reshape(shape)
+            if is_swapped := shape[0] * shape[1] > shape[2] * shape[3]:  # fewer potentials this way
+                pairs = pairs[1], pairs[0]
+            inside = sum(weight * self._potentials(*pairs[0], rank) for rank, weight in weights)
+            result = inside @ self._densities(*pairs[1]).T
+            return np.reshape(result.T if is_swapped else result, shape)
+        source = self._densities(left.core, first)
+        inside = sum(weight * self._potentials(*pairs[0], rank) for rank, weight in weights)
         splines = self._orbitals.splines
         radii, quadrature = splines.radii[: self._points], splines.weights[: self._points]
         beyond = sum(
@@ -71,7 +78,7 @@ class Repulsion:
             )
             for rank, weight in weights
         )
-        potentials = np.hstack([source @ kernel / quadrature, beyond])
+        potentials = np.hstack([inside / quadrature, beyond])
         bra, ket = (
             self._coefficients(shell.orbital)[:, shell.indices.start : shell.indices.stop]
             for shell in (left.outer, second)

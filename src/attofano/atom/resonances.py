@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from attofano.arrays import Complexes
+from attofano.atom.basis import Basis
 from attofano.atom.scattering import Matching, Waves
+from attofano.atom.species import Atom
 from attofano.atom.structure import Structure
 from attofano.atom.transitions import ionisation_dipole
 
@@ -24,10 +26,9 @@ class Resonance:
         return complex(self.energy, -self.width / 2)
 
 
-def highest_shell(structure: Structure) -> float:
+def highest_shell(atom: Atom, basis: Basis) -> float:
     """Return the effective quantum number up to which a Rydberg orbit fits well in the box."""
-    reach = structure.basis.excited_box or structure.basis.box
-    return float(np.sqrt(structure.atom.ion_charge * reach / 3.5))
+    return float(np.sqrt(atom.ion_charge * (basis.excited_box or basis.box) / 3.5))
 
 
 def find_resonances(structure: Structure, total: int) -> list[Resonance]:
@@ -40,7 +41,9 @@ def find_resonances(structure: Structure, total: int) -> list[Resonance]:
     if atom.electrons == 1:
         return []
     lowest = atom.threshold() + 0.01
-    highest = atom.excited_threshold - (atom.ion_charge / highest_shell(structure)) ** 2 / 2
+    highest = (
+        atom.excited_threshold - (atom.ion_charge / highest_shell(atom, structure.basis)) ** 2 / 2
+    )
     levels = structure.symmetries[total].energies
     levels = levels[(levels > lowest) & (levels < highest)]
     reach = np.pi * np.sqrt(2 * (highest - atom.threshold())) / structure.basis.box

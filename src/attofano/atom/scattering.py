@@ -116,19 +116,27 @@ class Matching:
         return np.linalg.solve(self.matrix, right.T[:, :, None])[:, :, 0].T.astype(np.complex128)
 
 
-def project(
-    structure: Structure, channel: Channel, electron_energies: Floats, columns: Floats | Complexes
-) -> Complexes:
-    """Return ⟨ψ⁻|column⟩, shape (energies, columns), for vectors over the lowest box states."""
-    total_energies = electron_energies + structure.atom.threshold(channel.ion)
-    count = min(len(columns), len(structure.symmetries[channel.total].energies))
-    coupling = structure.symmetries[channel.total].coupling[:count]
-    result = np.empty((len(total_energies), columns.shape[1]), dtype=np.complex128)
-    for start in range(0, len(total_energies), _CHUNK):
-        matching = Matching(structure, channel.total, total_energies[start : start + _CHUNK])
-        bras = (coupling @ matching.detected(channel)[0]) * matching.resolvent[:count]
-        result[start : start + _CHUNK] = bras.T @ columns[:count]
-    return result
+class Projection:
+    """The bras ⟨ψ⁻| of one channel at some electron energies."""
+
+    def __init__(self, structure: Structure, channel: Channel, electron_energies: Floats) -> None:
+        self._symmetry = structure.symmetries[channel.total]
+        totals = electron_energies + structure.atom.threshold(channel.ion)
+        self._chunks = [
+            (chunk, Matching(structure, channel.total, chunk).detected(channel)[0])
+            for chunk in np.array_split(totals, 1 + len(totals) // _CHUNK)
+        ]
+
+    def of(self, columns: Floats | Complexes) -> Complexes:
+        """Return ⟨ψ⁻|column⟩, shape (energies, columns), for vectors over the lowest box states."""
+        levels = self._symmetry.energies[: len(columns), None]
+        coupling, columns = self._symmetry.coupling[: len(levels)], columns[: len(levels)]
+        return np.vstack(
+            [
+                (real_times(coupling, wall) / (chunk - levels)).T @ columns
+                for chunk, wall in self._chunks
+            ]
+        )
 
 
 def channels_of(structure: Structure, ions: Sequence[str], max_total: int) -> tuple[Channel, ...]:

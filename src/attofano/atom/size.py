@@ -21,13 +21,14 @@ def _excited_waves(atom: Atom) -> int:
     return waves_per_total([state.name for state in atom.ion_states[1:]])
 
 
-def configuration_count(atom: Atom, basis: Basis) -> float:
+def configuration_count(atom: Atom, basis: Basis, *, correlated: bool = True) -> float:
     """Estimate the number of configurations of one L."""
     count = _INNER_SPLINES + basis.box / basis.spacing
     if atom.ion_electrons:
         excited_splines = _INNER_SPLINES + (basis.excited_box or basis.box) / basis.spacing
-        compact_orbitals = basis.correlation_size - 2  # at a typical ℓ
         count += _excited_waves(atom) * excited_splines
+    if atom.ion_electrons and correlated:
+        compact_orbitals = basis.correlation_size - 2  # at a typical ℓ
         count += _POLARISATION_CHANNELS * basis.correlation_box / basis.spacing
         count += _COMPACT_PAIRS * (basis.correlation_orbital + 1) * compact_orbitals**2
     return count

@@ -81,6 +81,11 @@ class Atom:
         return -(self.charge**2) + 5 * self.charge / 8 + _CORRELATION_ENERGY
 
     @property
+    def excitation_estimate(self) -> float:
+        """A lower bound on the energy from the ground state to the first excited one."""
+        return 0.75 * (self.threshold() - self.ground_estimate)
+
+    @property
     def exact_ground_energy(self) -> float | None:
         """The energy to which the lowest level is moved, where one is known and needed."""
         return _EXACT_GROUND.get((self.charge, self.electrons))

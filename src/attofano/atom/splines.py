@@ -3,9 +3,9 @@
 from functools import cached_property
 
 import numpy as np
+import scipy
 from numpy.polynomial.legendre import leggauss
 from scipy import sparse
-from scipy.interpolate import BSpline
 
 from attofano.arrays import Floats
 
@@ -42,15 +42,20 @@ class Splines:
     @cached_property
     def values(self) -> "sparse.csr_array[np.float64]":
         """B_j(r_i), shape (radii, splines)."""
-        return BSpline.design_matrix(self.radii, self.knots, ORDER - 1)[:, 1:]
+        return scipy.interpolate.BSpline.design_matrix(self.radii, self.knots, ORDER - 1)[:, 1:]
 
     @cached_property
     def slopes(self) -> "sparse.csr_array[np.float64]":
         """dB_j/dr at r_i, from the splines of one order less."""
-        lower = BSpline.design_matrix(self.radii, self.knots[1:-1], ORDER - 2)
+        lower = scipy.interpolate.BSpline.design_matrix(self.radii, self.knots[1:-1], ORDER - 2)
         scale = (ORDER - 1) / (self.knots[ORDER:-1] - self.knots[1:-ORDER])
         difference = sparse.diags_array([scale.tolist(), (-scale[1:]).tolist()], offsets=[0, -1])
         return sparse.csr_array(lower @ difference)
+
+    def values_at(self, radius: float) -> Floats:
+        """Return B_j(r), shape (1, splines)."""
+        values = scipy.interpolate.BSpline.design_matrix([radius], self.knots, ORDER - 1)
+        return values.toarray()[:, 1:]
 
     @property
     def wall_slope(self) -> float:
@@ -66,9 +71,9 @@ class Splines:
         weighted = sparse.diags_array(self.weights * function) @ self.values
         return sparse.csr_array(self.values.T @ weighted)
 
-    def derivative(self) -> "sparse.csr_array[np.float64]":
-        """Return ½ ∫ (B_i B_j' − B_i' B_j) dr: d/dr less its surface term."""
-        plain = self.values.T @ (sparse.diags_array(self.weights) @ self.slopes)
+    def derivative(self, function: Floats | float = 1.0) -> "sparse.csr_array[np.float64]":
+        """Return ½ ∫ f (B_i B_j' − B_i' B_j) dr: ½ (f d/dr + d/dr f) less its surface term."""
+        plain = self.values.T @ (sparse.diags_array(self.weights * function) @ self.slopes)
         return sparse.csr_array(0.5 * (plain - plain.T))
 
     def kinetic(self) -> "sparse.csr_array[np.float64]":

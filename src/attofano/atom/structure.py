@@ -7,6 +7,7 @@ import numpy as np
 
 from attofano.arrays import Floats
 from attofano.atom.basis import Basis
+from attofano.atom.gauge import MixedGauge
 from attofano.atom.species import Atom
 from attofano.atom.splines import Splines, breakpoints
 from attofano.spectra import Channel
@@ -37,8 +38,9 @@ class Symmetry:
 class Structure:
     """The field-free atom, in atomic units.
 
-    velocity[L], length[L]: ⟨L + 1|Σ ∂/∂z|L⟩ and ⟨L + 1|Σ z|L⟩ between full vectors. The first
-        lacks its surface term, so that it is exactly antisymmetric.
+    velocity[L]: ⟨L + 1|Σ ∂/∂z|L⟩ between full vectors. It lacks its surface term, so that it is
+        exactly antisymmetric.
+    length: ⟨1|Σ z|0⟩ in the same way, of which only the ground state's column is needed.
     wall_value: the radial function of a wall function at the wall.
     ion_gradient: the radial part of the ion's ⟨2p|∂/∂z|1s⟩.
     """
@@ -47,9 +49,10 @@ class Structure:
     basis: Basis
     symmetries: tuple[Symmetry, ...]
     velocity: tuple[Floats, ...]
-    length: tuple[Floats, ...]
+    length: Floats
     wall_value: float
     ion_gradient: float
+    mixed: MixedGauge | None = None
 
     @cached_property
     def splines(self) -> Splines:

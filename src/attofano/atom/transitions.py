@@ -4,7 +4,7 @@ import numpy as np
 
 from attofano.arrays import Complexes, Floats
 from attofano.atom.angular import cosine, gradient_constant
-from attofano.atom.scattering import Matching, Waves, project, real_times
+from attofano.atom.scattering import Matching, Projection, Waves, real_times
 from attofano.atom.species import ION_STATES
 from attofano.atom.structure import Structure
 from attofano.spectra import GROUND, Channel
@@ -19,11 +19,26 @@ def channel_cosine(left: Channel, right: Channel) -> float:
     return cosine((core, left.orbital, left.total), (core, right.orbital, right.total))
 
 
+def ion_position(structure: Structure, left: Channel, right: Channel) -> float:
+    """Return the mixed gauge's ⟨left|X|right⟩ of the ion, between its states of one shell."""
+    if structure.mixed is None or {left.ion, right.ion} != {"2s", "2p"}:
+        return 0.0
+    return float(structure.mixed.ion_position[0][0]) * _ion_cosine(left, right)
+
+
+def _ion_cosine(left: Channel, right: Channel) -> float:
+    bra, ket = ((each.orbital, ION_STATES[each.ion].orbital, each.total) for each in (left, right))
+    return cosine(bra, ket)
+
+
 def ionisation_dipole(
     structure: Structure, channel: Channel, electron_energies: Floats
 ) -> Complexes:
     """Return ⟨ψ⁻|p_z|g⟩ in a channel with L = 1."""
-    return -1j * project(structure, channel, electron_energies, structure.velocity[0][:, :1])[:, 0]
+    return (
+        -1j
+        * Projection(structure, channel, electron_energies).of(structure.velocity[0][:, :1])[:, 0]
+    )
 
 
 def cross_sections(structure: Structure, photon_energies: Floats) -> tuple[Floats, Floats]:
@@ -31,11 +46,11 @@ def cross_sections(structure: Structure, photon_energies: Floats) -> tuple[Float
 
     σ = (4π²/c) Σ |⟨ψ⁻|p_z|g⟩|²/ω = (4π²/c) ω Σ |⟨ψ⁻|z|g⟩|², summed over the open channels.
     """
-    sources = np.stack([structure.velocity[0][:, 0], structure.length[0][:, 0]], axis=1)
+    sources = np.stack([structure.velocity[0][:, 0], structure.length[:, 0]], axis=1)
     strengths = np.zeros((len(photon_energies), 2))
     for channel in structure.symmetries[1].channels:
         kinetic = structure.ground_energy + photon_energies - structure.atom.threshold(channel.ion)
-        strengths += np.abs(project(structure, channel, kinetic, sources)) ** 2
+        strengths += np.abs(Projection(structure, channel, kinetic).of(sources)) ** 2
     strengths *= 4 * np.pi**2 / LIGHT_SPEED
     return strengths[:, 0] / photon_energies, strengths[:, 1] * photon_energies
 
@@ -103,8 +118,7 @@ def gradient_beyond(structure: Structure, bras: Waves, kets: Waves) -> Complexes
 def _ion_gradient(structure: Structure, left: Channel, right: Channel) -> float:
     """⟨left|∂/∂z|right⟩ of the ion. It joins 1s and 2p only, since 2s and 2p are degenerate."""
     sign = {("2p", GROUND): 1, (GROUND, "2p"): -1}.get((left.ion, right.ion), 0)
-    bra, ket = ((each.orbital, ION_STATES[each.ion].orbital, each.total) for each in (left, right))
-    return sign * structure.ion_gradient * cosine(bra, ket)
+    return sign * structure.ion_gradient * _ion_cosine(left, right)
 
 
 def _comoving(first: Waves, i: int, second: Waves, j: int, radius: float) -> Complexes:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy.optimize import least_squares
+import scipy
 
 from attofano.analysis.covariance import covariance
 from attofano.arrays import Complexes, Floats
@@ -34,7 +34,7 @@ class Target:
         strength = np.abs(waves).max(axis=(0, 1, 2)) * inside
         kept = strength > 1e-3 * strength.max()
         self.energies_ev, self.waves = energies[kept], waves[..., kept]
-        self._weights = np.sqrt(np.gradient(energies)[kept])
+        self.weights = np.sqrt(np.gradient(energies)[kept])
         self._delays = scan.delays()
         self._pulses = [[field.gaussians().pulses for field in pair] for pair in scan.pairs()]
 
@@ -52,11 +52,11 @@ class Target:
         """Return differences whose norm is the relative L2 error of this run."""
         predicted = self.predicted(atom, form)
         if measure == "amplitude":
-            difference = (predicted - self.waves) * self._weights
+            difference = (predicted - self.waves) * self.weights
             return np.asarray(
-                difference.ravel().view(np.float64) / np.linalg.norm(self.waves * self._weights)
+                difference.ravel().view(np.float64) / np.linalg.norm(self.waves * self.weights)
             )
-        model, data = ((np.abs(w) ** 2 * self._weights).ravel() for w in (predicted, self.waves))
+        model, data = ((np.abs(w) ** 2 * self.weights).ravel() for w in (predicted, self.waves))
         if measure == "shape":
             model *= model @ data / (model @ model)
         return np.asarray((model - data) / np.linalg.norm(data))
@@ -105,7 +105,9 @@ def fit_stage(
         values, jacobian, misfit = _solve_linear(residual, values)
     else:
         lowest = [1e-9 if path.endswith("width_ev") else -np.inf for path in paths]
-        result = least_squares(residual, values, bounds=(lowest, np.inf), x_scale="jac", ftol=1e-6)
+        result = scipy.optimize.least_squares(
+            residual, values, bounds=(lowest, np.inf), x_scale="jac", ftol=1e-6
+        )
         values, jacobian, misfit = result.x, np.asarray(result.jac), result.fun
     ends = np.cumsum([len(target.residual(start.atom, form, measure)) for target in targets])
     scales = np.concatenate(

@@ -13,7 +13,7 @@ from matplotlib.figure import FigureBase
 from attofano.analysis.bands import band_mask, orders_within
 from attofano.arrays import Floats
 from attofano.figures.style import DIVERGING, SEQUENTIAL, line_style
-from attofano.spectra import Spectrogram, axis_unit
+from attofano.spectra import Spectrogram, axis_unit, bin_edges
 
 Spectra = Mapping[str, Spectrogram]
 """The spectrograms of one scan, by method."""
@@ -94,6 +94,8 @@ def image(
         grid[dimension] = np.add.reduceat(axis, starts) / sizes
         values = np.add.reduceat(values, starts, dimension) / np.expand_dims(sizes, 1 - dimension)
     colours = DIVERGING if isinstance(norm, CenteredNorm) else SEQUENTIAL
+    if min(values.shape) > 1 and all(np.diff(axis).min() > 0 for axis in grid):
+        return axes.pcolorfast(*map(bin_edges, grid), values.T, norm=norm, cmap=colours)
     return axes.pcolormesh(
         *grid, values.T, norm=norm, cmap=colours, shading="nearest", rasterized=True
     )

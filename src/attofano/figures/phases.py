@@ -6,8 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from attofano.analysis.bands import band_centres, band_name, band_yield
-from attofano.analysis.beating import local_beat, resolves_beating, wrapped
-from attofano.analysis.comparison import resolves_frequency
+from attofano.analysis.beating import local_beat, resolves_beating, resolves_frequency, wrapped
 from attofano.analysis.phases import apparent_phase, rainbow_phase
 from attofano.arrays import Floats
 from attofano.figures.panels import (

@@ -13,6 +13,7 @@ from attofano.storage.atomic import replacing
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 """Okabe and Ito's colours, which colour-blind readers can tell apart."""
 
+_DPI = 130
 _COLOURS = {
     "fit": PALETTE[1],
     "model": PALETTE[1],
@@ -80,8 +81,11 @@ def new_figure(width_inch: float, height_inch: float) -> Figure:
 
 def save_figure(figure: Figure, paths: Iterable[Path]) -> None:
     """Write the figure to each path, in the format of its suffix, with no date inside."""
+    figure.set_dpi(_DPI)
+    if engine := figure.get_layout_engine():  # once for all formats, and not twice for each
+        engine.execute(figure)
+        figure.set_layout_engine(None)
     for path in paths:
         with replacing(path) as temporary:
             metadata = {"CreationDate": None} if path.suffix == ".pdf" else None
-            figure.savefig(temporary, dpi=130, metadata=metadata)
-            figure.set_layout_engine("none")  # the next format keeps this layout
+            figure.savefig(temporary, dpi=_DPI, metadata=metadata)

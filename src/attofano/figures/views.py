@@ -1,8 +1,12 @@
 """The views of a scan, by the names that they have in a study."""
 
+from matplotlib.figure import Figure
+
 from attofano.figures.angular import angular_figure
+from attofano.figures.panels import Spectra
 from attofano.figures.phases import phases_figure
 from attofano.figures.spectrogram import frequency_figure, spectrogram_figure, yields_figure
+from attofano.figures.warning_strip import with_warnings
 from attofano.figures.wave_packet import wave_packet_figure
 
 VIEWS = {
@@ -14,3 +18,7 @@ VIEWS = {
     "wave_packet": wave_packet_figure,
 }
 NEED_AMPLITUDES = ("angular", "wave_packet")
+
+
+def view(kind: str, spectra: Spectra) -> Figure:
+    return with_warnings(VIEWS[kind](spectra), spectra.values())

@@ -33,6 +33,6 @@ def propagate(
         spectra, first = {}, 0
         for name, plan in plans.items():
             share = outcome.runs(slice(first, first + plan.scan.runs()))
-            spectra[name] = plan.finish(plan.assemble(atom, share), atom)
+            spectra[name] = plan.recorded(plan.assemble(atom, share), [])
             first += plan.scan.runs()
         save_calibration_runs(outline, spectra, runs, key)

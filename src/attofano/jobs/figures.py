@@ -4,13 +4,13 @@ from pathlib import Path
 
 from attofano.figures.preview import preview_figure
 from attofano.figures.style import save_figure
-from attofano.figures.views import NEED_AMPLITUDES, VIEWS
+from attofano.figures.views import NEED_AMPLITUDES, view
 from attofano.jobs.results import by_method
 from attofano.scans.scan import Scan
 
 
 def of_scan(kind: str, spectra: list[Path], png: Path, pdf: Path) -> None:
-    save_figure(VIEWS[kind](by_method(spectra, amplitudes=kind in NEED_AMPLITUDES)), [png, pdf])
+    save_figure(view(kind, by_method(spectra, amplitudes=kind in NEED_AMPLITUDES)), [png, pdf])
 
 
 def preview(scan: Scan, caption: str, png: Path, pdf: Path) -> None:

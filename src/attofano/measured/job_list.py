@@ -6,6 +6,7 @@ from attofano.config.measurement import Measurement
 from attofano.config.source import Source
 from attofano.jobs.job import FIGURE_COST, Job, make_job
 from attofano.jobs.paths import Paths
+from attofano.methods.base import method_module
 from attofano.methods.cost import Cost
 from attofano.model.parameters import Parameters
 
@@ -58,6 +59,7 @@ def measurement_jobs(
         {"name": name, "settings": measurement.fit}
         | ({"parameters": parameters} if parameters else {}),
         cost=_FIT_COST,
+        also_runs=[method_module(measurement.fit.method)],
     )
     yield make_job(
         "fit_figure",

@@ -6,8 +6,13 @@ import numpy as np
 import pandas as pd
 
 from attofano.analysis.bands import band_centres, band_name, band_yield, orders_within
-from attofano.analysis.beating import HBAR_EV_FS, beating_frequency, fit_beating, frequency_error
-from attofano.analysis.comparison import resolves_frequency
+from attofano.analysis.beating import (
+    HBAR_EV_FS,
+    beating_frequency,
+    fit_beating,
+    frequency_error,
+    resolves_frequency,
+)
 from attofano.analysis.phases import rainbow_phase
 from attofano.errors import InputError
 from attofano.spectra import Spectrogram

@@ -28,6 +28,8 @@ class Method(ABC, Generic[AtomT]):
     """
 
     name: ClassVar[str]
+    stated_error: ClassVar[float]
+    """The largest relative L2 error of a bright band, in a result that has no warning."""
     scan: Scan
     amplitudes: bool
 
@@ -44,6 +46,10 @@ class Method(ABC, Generic[AtomT]):
         """Say how the scan leaves the checked range. `atom` is None where it is yet to be made."""
         return []
 
+    def findings(self, result: Spectrogram) -> list[str]:
+        """Say what the checks that were made while solving put in doubt."""
+        return []
+
     @abstractmethod
     def solve(self, atom: AtomT, report: Report) -> Spectrogram:
         """Compute the scan. The settings of the result hold what is particular to the method."""
@@ -51,11 +57,14 @@ class Method(ABC, Generic[AtomT]):
     def run(self, atom: AtomT, report: Report = lambda fraction: None) -> Spectrogram:
         return self.finish(self.solve(atom, report), atom)
 
-    def finish(self, result: Spectrogram, atom: AtomT) -> Spectrogram:
+    def finish(self, result: Spectrogram, atom: AtomT | None) -> Spectrogram:
         """Warn of the concerns, and record them and the scan with the result."""
-        concerns = self.concerns(atom)
+        concerns = self.concerns(atom) + self.findings(result)
         for message in concerns:
             warnings.warn(message, ValidityWarning, stacklevel=4)
+        return self.recorded(result, concerns)
+
+    def recorded(self, result: Spectrogram, concerns: list[str]) -> Spectrogram:
         settings = {"scan": self.scan.model_dump(mode="json"), **result.settings}
         result = replace(result, settings=settings | {"warnings": concerns})
         return result if self.amplitudes else replace(result, amplitudes=None, channels=())

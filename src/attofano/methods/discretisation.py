@@ -1,29 +1,34 @@
 """The basis and the numerics of the ab initio methods: the user's settings, filled in."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from attofano.atom.basis import Basis
-from attofano.atom.size import configuration_count, waves_per_total
+from attofano.atom.gauge import CLEARANCE
+from attofano.atom.size import configuration_count, state_count, waves_per_total
 from attofano.atom.species import NAMED_ATOMS, Atom
+from attofano.atom.strengths import sketch_of
 from attofano.config.atoms import Ion
-from attofano.config.axes import bounds
 from attofano.config.tdse import TdseSettings
 from attofano.errors import KeyFault
 from attofano.methods.cost import FLOPS, REAL_BYTES, Cost
 from attofano.scans.scan import Scan
-from attofano.tdse.drive import Run
+from attofano.scans.situation import situations
 from attofano.tdse.numerics import Numerics
 from attofano.tdse.requirements import Requirements
-from attofano.units import TIME_FS
 
 _BAND_LEVEL = 1e-3  # of a pulse's peak amplitude: fainter photons make no electrons to speak of
 _ONSET_LEVEL = 3e-3  # the same, for the time at which the first electrons leave
+_NOTABLE_AMPLITUDE, _IDLE_AMPLITUDE = 0.03, 1e-4  # over that of the signal
+_LARGE_SHELL = 3.4  # an effective n between the resonances of n = 3 and 4
+_NOTABLE_DEPLETION = 1e-3
+_SECONDS_PER_TOTAL = 0.06  # of a structure, over the squared electrons: its integrals
 _STEP_SLACK = 1.02  # a user may round the default step up
 _CORRELATION_BOX, _LEAST_CORRELATION_BOX = 70, 30  # over Z; the ion's N = 2 orbits need the latter
 _ABSORBER_GAP = 5  # between the correlated region and the absorber
 _WALL_GAP = 20  # between the correlated region and a wall
 _LEAST_QUIVER_CLEARANCE = 3  # quiver amplitudes inside the absorber
+_NARROWED_ABSORBER = 0.8  # of its usual width, in a box that the user has set
 _FULL_BOX_STEP = 100.0  # a box with no absorber is rounded up to this
 _GROUND_TOLERANCE = 0.02  # a given ground energy further from the estimate is a slip
 
@@ -40,10 +45,18 @@ class Discretisation:
         """Bound the number of detected partial waves."""
         return (self.numerics.max_total + 1) * waves_per_total(self.numerics.ions)
 
+    def state_count(self) -> float:
+        """Estimate how many states of one L are propagated."""
+        return state_count(self.atom, self.basis, self.numerics.energy_cut)
+
     def structure_cost(self) -> Cost:
         """Each L takes 12 n³ operations and keeps four matrices, and eight more are in use."""
-        size, totals = configuration_count(self.atom, self.basis), self.basis.max_total + 1
-        return Cost(totals * (12 * size**3 / FLOPS + 0.5), REAL_BYTES * size**2 * (8 + 4 * totals))
+        atom, basis, totals = self.atom, self.basis, self.basis.max_total + 1
+        correlated = min(totals, (basis.correlated_total or totals) + 1)
+        large, small = (configuration_count(atom, basis, correlated=c) for c in (True, False))
+        cubes, squares = (correlated * large**n + (totals - correlated) * small**n for n in (3, 2))
+        seconds = 12 * cubes / FLOPS + _SECONDS_PER_TOTAL * totals * atom.electrons**2
+        return Cost(seconds, REAL_BYTES * (8 * large**2 + 4 * squares))
 
 
 def solvable_atom(choice: str | Ion) -> Atom:
@@ -63,20 +76,43 @@ def solvable_atom(choice: str | Ion) -> Atom:
 
 
 def requirements_of(atom: Atom, scan: Scan) -> Requirements:
-    highest = soft = quiver = duration = 0.0
-    for pump, probe in scan.sampled_pairs():
-        tops = sorted(field.band(_BAND_LEVEL)[1] for field in (pump, probe) if field)
-        highest, soft = max(highest, *tops, 0), max(soft, sum(tops[:-1]))
-        quiver = max(quiver, pump.excursion() + probe.excursion())
-        last = Run(pump, probe, bounds(scan.delay_fs)[1] / TIME_FS).window()[1]
-        duration = max(duration, last - pump.window(_ONSET_LEVEL)[0])
-    return Requirements(atom, *scan.energy_bounds(), highest, soft, quiver, duration)
+    runs = situations(scan, sketch_of(atom))
+    lights = [run.light for run in runs]
+    highest = max(light.total.band(_BAND_LEVEL)[1] for light in lights)
+    soft = max(light.soft.band(_BAND_LEVEL)[1] for light in lights)
+    alone, depletion = max(run.soft_alone for run in runs), max(run.depletion for run in runs)
+    is_idle = alone < _IDLE_AMPLITUDE and soft < atom.excitation_estimate / 3
+    large = (
+        atom.excited_threshold - (atom.ion_charge / _LARGE_SHELL) ** 2 / 2 - atom.ground_estimate
+    )
+    return Requirements(
+        atom,
+        *scan.energy_bounds(),
+        highest_photon=highest,
+        soft_photon=soft,
+        excursion=max(light.total.excursion() for light in lights),
+        duration=max(
+            light.total.window()[1]
+            - (light.hard if is_idle else light.total).window(_ONSET_LEVEL)[0]
+            for light in lights
+        ),
+        potential=max(sum(abs(part.amplitude) for part in light.soft.parts) for light in lights),
+        dressing=max(light.dressing for light in lights),
+        shell=max(run.returning_shell for run in runs),
+        multiphoton=alone > _NOTABLE_AMPLITUDE,
+        hard_pairs=max(run.hard_pairs for run in runs) > _NOTABLE_AMPLITUDE,
+        depleting=depletion > _NOTABLE_DEPLETION,
+        large_orbits=max(run.share(large, math.inf) for run in runs) > _NOTABLE_AMPLITUDE,
+        idle_photon=atom.excitation_estimate / 3 if is_idle and soft else 0.0,
+    )
 
 
 def discretise(settings: TdseSettings, needs: Requirements) -> Discretisation:
     """Fill in the settings, or raise a KeyFault for one that cannot serve these pulses."""
     atom = needs.atom
-    cut = needs.energy_cut() if settings.energy_cut_au is None else settings.energy_cut_au
+    if (cut := settings.energy_cut_au) is None:
+        served = needs.highest_cut(settings.step_au, settings.knot_spacing_bohr)
+        cut = min(needs.energy_cut(), max(served, needs.lowest_cut()))
     _at_least("energy_cut_au", cut, needs.lowest_cut(), "is too low for the electron energies")
     step = settings.step_au or needs.step(cut)
     _at_most("step_au", step, _STEP_SLACK * needs.step(cut), "is too long for the energy cut")
@@ -85,10 +121,12 @@ def discretise(settings: TdseSettings, needs: Requirements) -> Discretisation:
     inner = settings.correlation_box_bohr or _CORRELATION_BOX / max(atom.charge, 2)
     smallest = _LEAST_CORRELATION_BOX / atom.charge
     _at_least("correlation_box_bohr", inner, smallest, "is too small for the ion")
-    box = _box(settings, needs, inner)
+    box, start = _box(settings, needs, inner)
+    excited = _excited_box(settings, needs, inner)
     ground = settings.ground_energy_au or atom.exact_ground_energy
     if ground is not None and abs(ground - atom.ground_estimate) > _GROUND_TOLERANCE:
         raise KeyFault("tdse.ground_energy_au", f"this atom's is near {atom.ground_estimate:.2f}")
+    radius = needs.gauge_radius()
     basis = Basis(
         box=box,
         spacing=spacing,
@@ -96,39 +134,49 @@ def discretise(settings: TdseSettings, needs: Requirements) -> Discretisation:
         correlation_size=settings.correlation_size,
         correlation_orbital=settings.correlation_l,
         correlation_box=inner,
-        excited_box=settings.excited_box_bohr,
+        excited_box=excited if excited and excited < box else None,
+        correlated_total=needs.correlated_total(),
+        excited_total=needs.excited_total(),
+        gauge_radius=radius and min(radius, (start or box) / CLEARANCE),
     )
     numerics = Numerics(
         step=step,
         energy_cut=cut,
         max_total=basis.max_total,
-        absorber_start=box - needs.absorber_width() if settings.absorber else None,
-        ions=needs.ions(),
+        absorber_start=start,
+        ions=needs.ions()[: 1 if settings.excited_box_bohr else None],
         ground_energy=ground if settings.shift_ground else None,
         krylov_tolerance=settings.krylov_tolerance,
+        ramp=needs.ramp(),
+        idle_photon=needs.idle_photon,
     )
     return Discretisation(atom, basis, numerics)
 
 
-def _box(settings: TdseSettings, needs: Requirements, inner: float) -> float:
-    """Return the radius of the wall, for a correlated region of radius `inner`."""
-    excited = settings.excited_box_bohr
-    if settings.absorber:
-        width, nearest = needs.absorber_width(), inner + _ABSORBER_GAP
-        box = settings.box_bohr or max(needs.absorber_start(), nearest) + width
-        least = max(nearest, _LEAST_QUIVER_CLEARANCE * needs.excursion) + width
-        _at_least("box_bohr", box, least, "is too small for these pulses and the absorber")
-        if excited:
-            raise KeyFault("tdse.excited_box_bohr", "applies only with absorber: false")
-        return box
-    least = max(needs.flight(), inner + _WALL_GAP)
-    box = settings.box_bohr or _FULL_BOX_STEP * math.ceil(least / _FULL_BOX_STEP)
-    _at_least("box_bohr", box, least, "is too small to hold the electron until the pulses end")
-    if excited:
-        _at_least("excited_box_bohr", excited, inner + _WALL_GAP, "is too small for the resonances")
-        if len(needs.ions()) > 1:
-            raise KeyFault("tdse.excited_box_bohr", "cannot be set: the ion can be left excited")
-    return box
+def _box(settings: TdseSettings, needs: Requirements, inner: float) -> tuple[float, float | None]:
+    """Return the radii of the wall and the absorber, for a correlated region of radius `inner`."""
+    if not settings.absorber:
+        least = max(needs.flight(), inner + _WALL_GAP)
+        box = settings.box_bohr or _FULL_BOX_STEP * math.ceil(least / _FULL_BOX_STEP)
+        _at_least("box_bohr", box, least, "is too small to hold the electron until the pulses end")
+        return box, None
+    width, nearest = needs.absorber_width(), inner + _ABSORBER_GAP
+    box = settings.box_bohr or max(needs.absorber_start(), nearest) + width
+    nearest = max(nearest, _LEAST_QUIVER_CLEARANCE * needs.excursion)
+    least = nearest + _NARROWED_ABSORBER * width
+    _at_least("box_bohr", box, least, "is too small for these pulses and the absorber")
+    return box, max(box - width, nearest)
+
+
+def _excited_box(settings: TdseSettings, needs: Requirements, inner: float) -> float | None:
+    """Return where the channels of an excited ion end, if they need not reach the wall."""
+    if (given := settings.excited_box_bohr) is None:
+        default = needs.excited_box()
+        return default and max(default, inner + _WALL_GAP)
+    _at_least("excited_box_bohr", given, inner + _WALL_GAP, "is too small for the resonances")
+    if len(replace(needs, hard_pairs=False).ions()) > 1:
+        raise KeyFault("tdse.excited_box_bohr", "cannot be set: the ion can be left excited")
+    return given
 
 
 def _at_least(key: str, value: float, limit: float, cause: str) -> None:

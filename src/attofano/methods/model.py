@@ -1,31 +1,37 @@
 """The method `model`: the finite-pulse model in the paper's form."""
 
+from collections.abc import Iterator
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
 
 from attofano.methods.base import Method, Report
 from attofano.methods.cost import Cost, output_bytes
+from attofano.methods.limits import (
+    Limit,
+    exceeded,
+    hard_pairs,
+    linear_in_hard_light,
+    low_order_in_soft_light,
+)
+from attofano.methods.parameter_limits import lacking_resonances, range_limits, sketch_of_parameters
 from attofano.model.amplitudes import Evaluation, model_channels
-from attofano.model.parameters import Form, Parameters
-from attofano.pulses.field import Field
+from attofano.model.parameters import Form, ModelAtom, Parameters
+from attofano.scans.situation import Situation, situations
 from attofano.spectra import Spectrogram
-from attofano.units import HARTREE_EV, TIME_FS
+from attofano.units import HARTREE_EV
 
 # Measured rates, for each Gaussian of the probe.
 _SECONDS_PER_PAIR, _SECONDS_PER_POINT, _WORKING_BYTES = 0.05, 1.5e-6, 100e6
 _USUAL_CHANNELS = 4
-# The range in which the model was checked against the TDSE. docs/validation.md has the map.
-_SHORT_FS, _LONGEST_FS, _FEWEST_CYCLES = 6.0, 60.0, 1.0
-_STRONGEST_WITHOUT_SHIFTS = 1.15  # kA/ω at _SHORT_FS; level shifts add up over a longer pulse
-_EXPANSION_ERROR, _ENERGY_SLACK_EV = 1e-2, 0.1
+_EXPANSION_ERROR = 1e-2
+_FLIGHT, _COULOMB = 0.3, 1.0  # times (kA/ω)², and times Zω/k³: the error of a band
 
 
 class Model(Method[Parameters]):
-    name = "model"
+    name, stated_error = "model", 0.15
     form: ClassVar[Form] = "model"
-    strongest: ClassVar[float] = 0.55
-    """The largest kA/ω, the phase that the probe gives an electron in flight."""
 
     def cost(self) -> Cost:
         scan = self.scan
@@ -35,37 +41,29 @@ class Model(Method[Parameters]):
         return Cost(1 + gaussians * each, held + _WORKING_BYTES)
 
     def concerns(self, atom: Parameters | None) -> list[str]:
-        found: dict[str, str] = {}
-        low, high = (edge * HARTREE_EV for edge in self.scan.energy_bounds())
-        valid = atom.of(self.form).valid_energy_ev if atom else None
-        if valid and (low < valid[0] - _ENERGY_SLACK_EV or high > valid[1] + _ENERGY_SLACK_EV):
-            found["energy"] = (
-                f"electron_energy_ev: {low:.4g} to {high:.4g} eV goes beyond the {valid[0]:.4g} "
-                f"to {valid[1]:.4g} eV for which the parameters hold"
-            )
-        for pump, probe in self.scan.sampled_pairs():
-            if (error := max(pump.gaussians().error, probe.gaussians().error)) > _EXPANSION_ERROR:
-                found.setdefault("expansion", f"a pulse differs from its Gaussians by {error:.1%}")
-            if probe:
-                found = self._probe_concerns(probe) | found
-        return list(found.values())
+        fields = (field for pair in self.scan.sampled_pairs() for field in pair)
+        error = max(field.gaussians().error for field in fields)
+        found = [f"a pulse differs from its Gaussians by {error:.1%}"] * (error > _EXPANSION_ERROR)
+        if atom is None:
+            return found
+        runs = situations(self.scan, sketch_of_parameters(atom.of(self.form)))
+        return found + exceeded(runs, partial(self.limits, atom), self.stated_error)
 
-    def _probe_concerns(self, probe: Field) -> dict[str, str]:
-        found = {}
-        duration = float(np.ptp(probe.window(np.sqrt(0.5))))
-        duration_fs, cycles = duration * TIME_FS, duration * np.mean(probe.band(0.5)) / (2 * np.pi)
-        limit = min(self.strongest, _STRONGEST_WITHOUT_SHIFTS * np.sqrt(_SHORT_FS / duration_fs))
-        if (phase := np.sqrt(2 * self.scan.energy_bounds()[1]) * probe.excursion()) > limit:
-            found["intensity"] = (
-                f"probe.intensity_w_cm2: kA/ω is {phase:.2f}, and beyond {limit:.2f} the method "
-                f"'{self.name}' misses higher orders in the field; use the TDSE"
-            )
-        if cycles < _FEWEST_CYCLES or round(duration_fs) > _LONGEST_FS:
-            found["duration"] = (
-                f"probe.fwhm_fs: the probe lasts {duration_fs:.3g} fs or {cycles:.2g} cycles, "
-                f"and the model was checked from one cycle to {_LONGEST_FS:g} fs"
-            )
-        return found
+    def limits(self, atom: Parameters, run: Situation) -> Iterator[Limit]:
+        yield from range_limits(run, atom.of(self.form))
+        yield from lacking_resonances(run, atom, self.form)
+        yield from linear_in_hard_light(run)
+        yield hard_pairs(run)
+        yield from self.soft_light_limits(atom.of(self.form), run)
+
+    def soft_light_limits(self, atom: ModelAtom, run: Situation) -> Iterator[Limit]:
+        yield from low_order_in_soft_light(run, _FLIGHT * run.flight_error(), "'refined'")
+        yield Limit(
+            "pull",
+            _COULOMB * run.coulomb_error(),
+            "electron_energy_ev: these electrons are slow for this probe, and this form leaves out "
+            "the ion's pull on them; use 'refined'",
+        )
 
     def solve(self, atom: Parameters, report: Report) -> Spectrogram:
         scan, parameters = self.scan, atom.of(self.form)

@@ -3,21 +3,24 @@
 import math
 from functools import partial
 
+import numpy as np
+
 from attofano.atom.scattering import channels_of
-from attofano.atom.size import state_count
 from attofano.atom.structure import Structure
 from attofano.methods.ab_initio import AbInitio
 from attofano.methods.base import Report
+from attofano.methods.basis_limits import loose_settings
 from attofano.methods.cost import COMPLEX_BYTES, FLOPS, REAL_BYTES, Cost, output_bytes
-from attofano.methods.discretisation import Discretisation
+from attofano.methods.discretisation import Discretisation, requirements_of
 from attofano.spectra import Spectrogram
 from attofano.tdse.absorber import node_count
 from attofano.tdse.backend import Backend
 from attofano.tdse.choice import make_backend
 from attofano.tdse.drive import Run
-from attofano.tdse.solver import Batch, Outcome
+from attofano.tdse.solver import Outcome, Solver
 
 _LARGEST_BLOCK = 64  # runs: matrix products gain little beyond this
+_SMALLEST_BLOCK, _CACHED_VALUES = 16, 16_000  # a block of states is best held in the cache
 _BLOCK_BYTES = 600e6  # for the runs of one block, besides the matrices
 # Measured rates.
 _PRODUCTS_PER_STEP, _MORE_PRODUCTS_PER_TOTAL = 1.7, 0.2  # both L and the order grow with the field
@@ -31,7 +34,7 @@ def block_cost(
 ) -> Cost:
     """Return the cost of one block of runs. `energies` is lowest, highest and count."""
     basis, numerics = discretisation.basis, discretisation.numerics
-    size = state_count(discretisation.atom, basis, numerics.energy_cut)
+    size = discretisation.state_count()
     steps, totals = duration / numerics.step, numerics.max_total + 1
     channels, (lowest, highest, count) = discretisation.channel_count(), energies
     width = basis.box - (numerics.absorber_start or basis.box)
@@ -50,14 +53,16 @@ def block_cost(
 class Tdse(AbInitio):
     """The workflow deals `runs` out to jobs, and joins their outcomes with `assemble`."""
 
-    name = "tdse"
+    name, stated_error = "tdse", 0.01
 
     def blocks(self, largest: int = _LARGEST_BLOCK) -> tuple[int, int, Cost]:
         """Return the number of blocks, the most runs in one, and the cost of one."""
         energies = *self.scan.energy_bounds(), self.scan.shape()[-1]
         cost = partial(block_cost, self.discretisation, self.longest_run(), energies)
         fitting = int(_BLOCK_BYTES / max(cost(1).bytes - cost(0).bytes, 1))
-        count = math.ceil(self.scan.runs() / max(1, min(largest, fitting)))
+        states = self.discretisation.state_count() * (self.discretisation.numerics.max_total + 1)
+        fastest = max(_SMALLEST_BLOCK, int(_CACHED_VALUES / states))
+        count = math.ceil(self.scan.runs() / max(1, min(largest, fitting, fastest)))
         size = math.ceil(self.scan.runs() / count)
         return count, size, cost(size)
 
@@ -67,6 +72,19 @@ class Tdse(AbInitio):
     def cost(self) -> Cost:
         count, _, each = self.blocks()
         return Cost(count * each.seconds, max(each.bytes, self.assembly_cost().bytes))
+
+    def concerns(self, atom: Structure | None) -> list[str]:
+        needs = requirements_of(self.discretisation.atom, self.scan)
+        return [*super().concerns(atom), *loose_settings(self.discretisation, needs)]
+
+    def findings(self, result: Spectrogram) -> list[str]:
+        if (lost := result.settings["bound_loss"]) <= self.stated_error:
+            return []
+        return [
+            "tdse.box_bohr: the absorber took Rydberg states that the light would have ionised "
+            f"later, so about {min(lost, 1):.0%} of the slowest electrons are missing; enlarge the "
+            f"box beyond {self.discretisation.basis.box:g}"
+        ]
 
     def runs(self, start: int = 0, stop: int | None = None) -> list[Run]:
         """List the runs from `start` up to `stop`, in the order of the Spectrogram."""
@@ -78,14 +96,18 @@ class Tdse(AbInitio):
         return [Run(*pairs[pair], delays[delay]) for pair, delay in places]
 
     def solve(self, atom: Structure, report: Report, backend: Backend | None = None) -> Spectrogram:
-        backend, size, outcomes = backend or make_backend("auto"), self.blocks()[1], []
-        for start in range(0, self.scan.runs(), size):
-            runs = self.runs(start, start + size)
-            batch = Batch(atom, self.discretisation.numerics, runs, self.scan.energies())
-            outcomes.append(batch.solve(backend))
+        backend, runs, numerics = (
+            backend or make_backend("auto"),
+            self.runs(),
+            self.discretisation.numerics,
+        )
+        solver, outcomes = Solver(atom, numerics, self.scan.energies()), []
+        order = np.argsort([run.duration(numerics) for run in runs], kind="stable")
+        for block in np.array_split(order, count := self.blocks()[0]):
+            outcomes.append(solver.solve([runs[index] for index in block], backend))
             outcomes[-1].check()
-            report((start + len(runs)) / self.scan.runs())
-        return self.assemble(atom, Outcome.joined(outcomes))
+            report(len(outcomes) / count)
+        return self.assemble(atom, Outcome.joined(outcomes).runs(np.argsort(order)))
 
     def assemble(self, atom: Structure, outcome: Outcome) -> Spectrogram:
         """Make the Spectrogram from the outcome of all runs."""
@@ -94,8 +116,7 @@ class Tdse(AbInitio):
             atom,
             channels_of(atom, numerics.ions, numerics.max_total),
             outcome.amplitudes.copy(),
-            norm_error=float(outcome.norm_error.max()),
-            wall_fraction=float(outcome.wall_fraction.max()),
+            **{name: float(values.max()) for name, values in outcome.checks().items()},
         )
 
 

@@ -1,13 +1,16 @@
 """Every job of a study: which function it calls, on which files, with which settings."""
 
 from collections.abc import Iterator
+from typing import get_args
 
+from attofano.jobs.fingerprint import code_hash
 from attofano.jobs.job import FIGURE_COST, Job, listed, make_job
 from attofano.measured.job_list import measurement_jobs
 from attofano.methods.ab_initio import AbInitio
 from attofano.methods.base import method_module
 from attofano.methods.cost import Cost
 from attofano.methods.discretisation import Discretisation
+from attofano.model.parameters import Form
 from attofano.paper.job_list import paper_jobs
 from attofano.pipeline.study_plan import StudyPlan, structure_name
 from attofano.storage.parameters import shipped_parameters
@@ -45,11 +48,12 @@ def _spectra(plan: StudyPlan, *scans: str) -> list[str]:
 
 def _machine(plan: StudyPlan, block: int) -> dict[str, object]:
     given = plan.study.execution.model_dump(include={"ranks", "mpi_launcher", "checkpoint_s"})
-    return given | {"backend": plan.backend, "block": block}
+    code = code_hash("attofano.tdse.solver") + code_hash("attofano.atom.build")
+    return given | {"backend": plan.backend, "block": block, "code": code}
 
 
 def _atom_jobs(plan: StudyPlan) -> Iterator[Job]:
-    """The structures, and the tables of the first one that belongs to the study's own atom."""
+    """The structures, and the tables of the study's own atom."""
     paths = plan.paths
     for name, each in plan.structures.items():
         yield make_job(
@@ -62,21 +66,14 @@ def _atom_jobs(plan: StudyPlan) -> Iterator[Job]:
             cost=each.structure_cost(),
             wanted=False,
         )
-    candidates = [plan.calibration.discretisation] if plan.calibration else []
-    candidates += [
-        method.discretisation
-        for scan in plan.scans.values()
-        for method in scan.methods.values()
-        if isinstance(method, AbInitio) and scan.atom == plan.study.atom
-    ]
-    if candidates:
+    if tabulated := plan.tabulated:
         yield make_job(
             "atom_tables",
             "atom_tables",
             "jobs.atom:tabulate",
-            {"structure": _structure(plan, candidates[0])},
+            {"structure": _structure(plan, tabulated)},
             {name: paths.table(name) for name in ("bound_states", "resonances", "cross_section")},
-            {"ground_energy": candidates[0].numerics.ground_energy},
+            {"ground_energy": tabulated.numerics.ground_energy},
         )
         yield _figure_of_table(plan, "cross_section")
 
@@ -117,6 +114,7 @@ def _calibration_jobs(plan: StudyPlan) -> Iterator[Job]:
         {**parameters, "estimates": estimates, "residuals": residuals},
         {"ir_photon_energy_ev": photon},
         cost=_CALIBRATION_FIT_COST,
+        also_runs=[method_module(form) for form in get_args(Form)],
     )
     yield make_job(
         "calibration_figure",

@@ -15,12 +15,15 @@ from snakemake.io import ancient
 from attofano.errors import InputError
 from attofano.jobs.job import Files, Job, listed
 from attofano.jobs.paths import Paths
+from attofano.jobs.warm_start import start_server
 from attofano.pipeline import submission
 from attofano.pipeline.console import Console
 from attofano.pipeline.freshness import Freshness
 from attofano.pipeline.launcher import LAUNCH
 from attofano.pipeline.lock import lock_results
 from attofano.pipeline.summary import Summary
+
+_FEWEST_TO_WARM = 3  # jobs
 
 
 class Step(NamedTuple):
@@ -132,7 +135,17 @@ class StudyRules:
                 notice = f"was copied to {self._freshness.set_aside(path)}, in case it held edits"
             self._summary.notices.append(f"{self._locate(path)} {notice}")
 
-    def lock(self) -> None:
+    def start(self) -> None:
+        """Take the lock, and warm up for the jobs that will run on this machine."""
+        self._lock()
+        workflow = self._workflow
+        due = {job.params.get("job") for job in workflow.dag.needrun_jobs()}
+        jobs = [job for job in self.jobs.values() if job.name in due]
+        is_local = workflow.local_exec and not workflow.deployment_settings.deployment_method
+        if is_local and len(jobs) >= _FEWEST_TO_WARM and self.ranks() == 1:
+            start_server(sorted({f"attofano.{job.function.partition(':')[0]}" for job in jobs}))
+
+    def _lock(self) -> None:
         with _one_line_errors():
             if notice := lock_results(self._locate(self.paths.root)):
                 self._summary.notices.append(notice)

@@ -8,7 +8,7 @@ from attofano.methods.cost import COMPLEX_BYTES, Cost
 from attofano.methods.tdse import Tdse
 
 _DEFAULT_JOB_MINUTES = 10
-_DEFAULT_JOBS = 16
+_DEFAULT_JOBS, _SHORTEST_JOB_SECONDS = 16, 12  # a job takes a second to set up
 _COPIES = 3  # of a job's amplitudes: run by run, joined, and written
 
 
@@ -28,7 +28,8 @@ class Shares:
         seconds = cost.seconds / execution.ranks
         per_job = max(1, int(60 * (execution.job_minutes or _DEFAULT_JOB_MINUTES) / seconds))
         fewest_jobs = 1 if execution.job_minutes else _DEFAULT_JOBS
-        per_job = min(per_job, math.ceil(blocks / fewest_jobs))
+        shortest = 1 if execution.job_minutes else math.ceil(_SHORTEST_JOB_SECONDS / seconds)
+        per_job = min(per_job, blocks, max(shortest, math.ceil(blocks / fewest_jobs)))
         amplitudes = per_job * block * plan.scan.shape()[-1] * plan.discretisation.channel_count()
         job_cost = Cost(per_job * seconds, cost.bytes + _COPIES * COMPLEX_BYTES * amplitudes)
         return Shares(plan, block, math.ceil(blocks / per_job), job_cost)

@@ -2,18 +2,18 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
-from attofano.calibration.sizing import plan_calibration
+from attofano.calibration.sizing import plan_calibration, window_ev
 from attofano.config.atoms import Ion
 from attofano.config.study import Study, StudyScan
 from attofano.config.tdse import TdseSettings
 from attofano.errors import KeyFault, below, naming
 from attofano.jobs.fingerprint import fingerprint
 from attofano.jobs.paths import Paths
-from attofano.measured.fitting.experiment import starting_point
+from attofano.measured.fitting.experiment import Experiment, concerns, starting_point
 from attofano.measured.reading.measurement import check_source
 from attofano.methods.ab_initio import AbInitio
 from attofano.methods.base import Method, method_named
@@ -21,10 +21,11 @@ from attofano.methods.convergence import tightened
 from attofano.methods.cost import Cost
 from attofano.methods.discretisation import Discretisation, solvable_atom
 from attofano.methods.tdse import Tdse
-from attofano.model.parameters import Parameters
+from attofano.model.parameters import Form, Parameters
 from attofano.paper.job_list import check_paper
 from attofano.pipeline.shares import Shares
 from attofano.scans.scan import Scan
+from attofano.spectra import Spectrogram
 from attofano.storage.parameters import (
     load_parameters,
     required_shipped_parameters,
@@ -71,6 +72,7 @@ class StudyPlan:
     """Raises an InputError, naming `source`, for anything in the study that cannot be done.
 
     propagations: each TDSE scan by its name, and each variant as "convergence.<setting>".
+    tabulated: the structure from which the tables of the atom are made.
     parameter_files: the users' and shipped ones that are used, with their contents.
     notices: what the user should know about this machine.
     """
@@ -83,6 +85,7 @@ class StudyPlan:
         self.calibration: Calibration | None = None
         self.parameter_files: dict[Path, Parameters] = {}
         self.fit_parameters: Parameters | None = None
+        self._fits: dict[str, tuple[Experiment, Form, Spectrogram]] = {}
         self.backend = study.execution.backend
         self.notices: list[str] = []
         with naming(source):
@@ -90,6 +93,7 @@ class StudyPlan:
                 self._add_scan(name, scan)
             self._add_convergence()
             self._add_measurements()
+            self.tabulated = self._add_atom_tables()
             self._check_whole()
             self._choose_backend()
 
@@ -131,12 +135,32 @@ class StudyPlan:
 
     def _add_measurements(self) -> None:
         for name, measurement in self.study.measurements.items():
-            check_source(measurement)
+            data = check_source(measurement)
             if measurement.fit:
                 self.fit_parameters = self._parameters(self.study.atom, self.study.parameters)
                 with below(f"measurements.{name}.fit"):
                     photon = measurement.photon_energy_ev()
-                    starting_point(measurement.fit, self.fit_parameters, photon)
+                    start = starting_point(measurement.fit, self.fit_parameters, photon)
+                if data:
+                    self._fits[name] = start, measurement.fit.method, data
+
+    def _add_atom_tables(self) -> Discretisation | None:
+        """Take the first structure of the study's own atom, or one whose channels can all open."""
+        candidates = [self.calibration.discretisation] if self.calibration else []
+        candidates += [
+            method.discretisation
+            for scan in self.scans.values()
+            for method in scan.methods.values()
+            if isinstance(method, AbInitio) and scan.atom == self.study.atom
+        ]
+        if not candidates:
+            return None
+        found = next((each for each in candidates if not each.basis.excited_box), candidates[0])
+        if box := found.basis.excited_box:
+            basis = replace(found.basis, box=box, excited_box=None, gauge_radius=None)
+            found = replace(found, basis=replace(basis, max_total=3, correlated_total=2))
+            self._add_structure(found)
+        return found
 
     def _add_structure(self, discretisation: Discretisation) -> None:
         self.study.limits.check_memory("the structure", discretisation.structure_cost().bytes)
@@ -204,5 +228,19 @@ class StudyPlan:
         """Yield the warnings that can be given before anything is computed."""
         for name, planned in self.scans.items():
             for method in planned.methods.values():
-                atom = None if isinstance(method, AbInitio) else planned.parameters
-                yield from (f"{name}.{method.name}: {text}" for text in method.concerns(atom))
+                parameters = planned.parameters or self._expected_parameters()
+                texts = method.concerns(None if isinstance(method, AbInitio) else parameters)
+                yield from (f"{name}.{method.name}: {text}" for text in texts)
+        for name, (start, form, data) in self._fits.items():
+            texts = concerns(start, form, self.fit_parameters or self._expected_parameters(), data)
+            yield from (f"{name}.fit: {text}" for text in texts)
+
+    def _expected_parameters(self) -> Parameters | None:
+        """Stand in for those that the calibration will make: the shipped ones, on its window."""
+        shipped = shipped_parameters(self.study.atom)
+        if not (self.calibration and shipped):
+            return None
+        window = window_ev(self.study.calibration, self.calibration.discretisation.atom)
+        known, change = load_parameters(shipped), {"valid_energy_ev": window}
+        forms = {form: known.of(form).model_copy(update=change) for form in get_args(Form)}
+        return known.model_copy(update=forms)

@@ -1,7 +1,6 @@
 """The field that every method sees: a sum of pulses."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -9,6 +8,9 @@ from attofano.arrays import Complexes, Floats
 from attofano.pulses.expansion import Expansion, expand
 from attofano.pulses.gaussian import Gaussian
 from attofano.pulses.sampled import Sampled
+
+_VISIBLE = 0.3  # 8 eV parts IR, visible and UV light from XUV, whose A is far smaller
+_NEGLIGIBLE = 1e-4  # an amplitude, over that of the strongest part of any colour
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,20 @@ class Field:
 
     def __bool__(self) -> bool:
         return bool(self.parts)
+
+    def __add__(self, other: "Field") -> "Field":
+        return Field(self.parts + other.parts)
+
+    def moved(self, delay: float) -> "Field":
+        """Return the same field, `delay` later."""
+        return Field(tuple(part.moved(delay) for part in self.parts))
+
+    def split(self, frequency: float) -> tuple["Field", "Field"]:
+        """Return the parts whose carriers lie up to this frequency, and the others."""
+        return (
+            Field(tuple(part for part in self.parts if abs(part.frequency) <= frequency)),
+            Field(tuple(part for part in self.parts if abs(part.frequency) > frequency)),
+        )
 
     def absorption(self, times: Floats) -> Complexes:
         """Return the part that oscillates as exp(−iωt). The field is twice its real part."""
@@ -31,12 +47,15 @@ class Field:
         return 2 * self.absorption(times).real
 
     def window(self, level: float = 1e-4) -> tuple[float, float]:
-        """Return the times outside which every part is below `level` times the strongest."""
-        return _union([part.window(level * self._strongest) for part in self.parts])
+        """Return the times outside which every part is below `level` times the strongest.
+
+        Here and in `band`, XUV parts are compared with each other, and so are the rest.
+        """
+        return _union([part.window(level * peak) for part, peak in self._with_peaks()])
 
     def band(self, level: float = 1e-4) -> tuple[float, float]:
         """Return the positive frequencies outside which the spectrum is below about `level`."""
-        low, high = _union([part.band(level * self._strongest) for part in self.parts])
+        low, high = _union([part.band(level * peak) for part, peak in self._with_peaks()])
         return max(low, 0.0), high
 
     def spectrum(self, frequencies: Floats, damping: float = 0.0) -> Complexes:
@@ -62,9 +81,14 @@ class Field:
             max((expansion.error for expansion in expansions), default=0.0),
         )
 
-    @cached_property
-    def _strongest(self) -> float:
-        return max(abs(part.amplitude) for part in self.parts)
+    def _with_peaks(self) -> list[tuple[Gaussian | Sampled, float]]:
+        colours = [colour.parts for colour in self.split(_VISIBLE) if colour]
+        peaks = [max(abs(part.amplitude) for part in parts) for parts in colours]
+        return [
+            (part, max(peak, _NEGLIGIBLE * max(peaks)))
+            for parts, peak in zip(colours, peaks, strict=True)
+            for part in parts
+        ]
 
 
 def _union(spans: list[tuple[float, float] | None]) -> tuple[float, float]:

@@ -34,6 +34,14 @@ class Gaussian:
         exponent = -0.5 * self.variance * offset**2 - 1j * (self.frequency * offset + self.phase)
         return np.asarray(0.5 * self.amplitude * np.exp(exponent), dtype=np.complex128)
 
+    def moved(self, delay: float) -> "Gaussian":
+        return replace(self, centre=self.centre + delay)
+
+    def lines(self) -> Floats:
+        """Return the centre, the width and the height of the modulus of the spectrum, as a row."""
+        height = abs(self.amplitude) / (2 * math.sqrt(abs(self.variance)))
+        return np.array([[self.frequency, self.spread, height]])
+
     def mirrored(self) -> "Gaussian":
         """Return the same pulse written with −ω, whose absorption part is our emission part."""
         return replace(self, frequency=-self.frequency, phase=-self.phase, chirp=-self.chirp)

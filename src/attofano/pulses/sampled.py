@@ -4,12 +4,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+import scipy
 
 from attofano.arrays import Complexes, Floats
 from attofano.errors import KeyFault
 
 _LONGEST = 50_000
+_FAINTEST = 1e-4  # of the peak of a spectrum
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,13 +26,25 @@ class Sampled:
         return float(np.abs(self.envelope).max())
 
     @cached_property
-    def _spline(self) -> "CubicSpline[np.complex128]":
-        return CubicSpline(self.times, self.envelope, extrapolate=False)
+    def _spline(self) -> "scipy.interpolate.CubicSpline[np.complex128]":
+        return scipy.interpolate.CubicSpline(self.times, self.envelope, extrapolate=False)
 
     def absorption(self, times: Floats) -> Complexes:
         """Return envelope(t) exp(−iωt)/2, whose conjugate is the emission part."""
         envelope = np.nan_to_num(self._spline(times))
         return np.asarray(0.5 * envelope * np.exp(-1j * self.frequency * times), np.complex128)
+
+    def moved(self, delay: float) -> "Sampled":
+        turned = self.envelope * np.exp(1j * self.frequency * delay)
+        return Sampled(self.times + delay, turned, self.frequency)
+
+    def lines(self) -> Floats:
+        """Return the modulus of the spectrum as rows of Gaussian.lines, whose squares add up."""
+        offsets, spectrum = self._spectrum(2)
+        spacing, heights = offsets[1] - offsets[0], np.abs(spectrum)
+        rows = [self.frequency + offsets, np.full(len(offsets), spacing / np.sqrt(np.pi)), heights]
+        scale = [1, 1, np.sqrt(np.pi / 2) / spacing]
+        return np.asarray(np.transpose(rows)[heights > _FAINTEST * heights.max()] * scale)
 
     def spectrum(self, frequencies: Floats | Complexes) -> Complexes:
         """Return the transform of the absorption part, by the trapezoidal rule."""

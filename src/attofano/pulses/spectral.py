@@ -1,7 +1,7 @@
 """A pulse from the spectrum and spectral phase of its electric field."""
 
 import numpy as np
-from scipy.interpolate import CubicSpline, PchipInterpolator
+import scipy
 
 from attofano.arrays import Floats
 from attofano.pulses.sampled import Sampled
@@ -26,9 +26,9 @@ def from_spectrum(
     low, high = max(band[0] - margin, frequencies[0]), min(band[1] + margin, frequencies[-1])
     inside = np.count_nonzero((frequencies >= low) & (frequencies <= high))
     grid, step = np.linspace(low, high, 2 ** max(11, int(np.log2(4 * inside))), retstep=True)
-    modulus = PchipInterpolator(frequencies, np.sqrt(density.clip(0)))(grid)
+    modulus = scipy.interpolate.PchipInterpolator(frequencies, np.sqrt(density.clip(0)))(grid)
     modulus *= _fading(grid, low, high, margin)
-    angle = CubicSpline(frequencies, phase)(grid)
+    angle = scipy.interpolate.CubicSpline(frequencies, phase)(grid)
     carrier = float(np.average(grid, weights=modulus**2))
     group_delay = np.average(np.gradient(angle, step), weights=modulus**2)
     angle -= np.interp(carrier, grid, angle) + group_delay * (grid - carrier)
@@ -45,7 +45,10 @@ def from_spectrum(
     times = times[kept]
     envelope = envelope[kept] * _fading(times, times[0], times[-1], margin)
 
-    spline, fine = CubicSpline(times, envelope), np.linspace(times[0], times[-1], 16 * len(times))
+    spline, fine = (
+        scipy.interpolate.CubicSpline(times, envelope),
+        np.linspace(times[0], times[-1], 16 * len(times)),
+    )
     electric = np.abs(spline(fine, 1) - 1j * carrier * spline(fine))
     return Sampled(times, envelope / electric.max(), carrier)
 

@@ -118,6 +118,9 @@ def _measured_shape(pulse: MeasuredPulse) -> Sampled:
 def _measured(pulse: MeasuredPulse) -> Sampled:
     shape, centre = _measured_shape(pulse), pulse.centre_fs / TIME_FS
     peak_field = peak_vector_potential(pulse.intensity_w_cm2, frequency=1.0)
-    factor = cmath.rect(peak_field, shape.frequency * centre - pulse.phase_rad)
-    moved = Sampled(shape.times + centre, factor * shape.envelope, shape.frequency)
-    return moved.dispersed(pulse.gdd_fs2 / TIME_FS**2)
+    envelope = cmath.rect(peak_field, -pulse.phase_rad) * shape.envelope
+    return (
+        Sampled(shape.times, envelope, shape.frequency)
+        .moved(centre)
+        .dispersed(pulse.gdd_fs2 / TIME_FS**2)
+    )

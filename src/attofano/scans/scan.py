@@ -73,6 +73,12 @@ class Scan(ScanSettings):
         """Return the delays in atomic units."""
         return values(self.delay_fs) / TIME_FS
 
+    def nearest_delay(self, delay: float) -> float:
+        """Return the delay nearest to this one, or for a range any within it."""
+        if isinstance(self.delay_fs, Range):
+            return float(np.clip(delay * TIME_FS, *bounds(self.delay_fs))) / TIME_FS
+        return min(self.delay_fs, key=lambda each: abs(each - delay * TIME_FS)) / TIME_FS
+
     def energies(self) -> Floats:
         """Return the electron energies in atomic units."""
         return values(self.electron_energy_ev) / HARTREE_EV

@@ -9,7 +9,8 @@ from attofano.storage.hdf5 import reading, store, writing
 from attofano.tdse.propagator import Progress
 from attofano.tdse.solver import Outcome
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""These files are a cache, keyed by the code: one of version 1 is passed over."""
 
 
 def _save(path: Path, kind: str, key: str, arrays: dict[str, Any]) -> None:

@@ -13,12 +13,14 @@ import numpy as np
 
 from attofano.arrays import Floats
 from attofano.atom.basis import Basis
+from attofano.atom.gauge import MixedGauge
 from attofano.atom.species import Atom
 from attofano.atom.structure import Structure, Symmetry
 from attofano.spectra import Channel
 from attofano.storage.hdf5 import reading, writing
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 1 has no mixed gauge, and more of `length` than is needed."""
 _ARRAYS = ("energies", "coupling", "wall", "radial")
 _READ_BYTES = 2**20
 
@@ -53,7 +55,10 @@ def save_structure(structure: Structure, path: Path, key: str = "") -> None:
                 _store(group, name, getattr(symmetry, name))
             if total:
                 _store(group, "velocity", structure.velocity[total - 1])
-                _store(group, "length", structure.length[total - 1])
+        _store(file["L1"], "length", structure.length)
+        for name, matrices in vars(structure.mixed).items() if structure.mixed else ():
+            for index, matrix in enumerate(matrices):
+                _store(file, f"mixed/{name}/{index}", matrix)
 
 
 def load_structure(path: Path) -> Structure:
@@ -65,6 +70,10 @@ def load_structure(path: Path) -> Structure:
     with reading(path, "structure", FORMAT_VERSION) as file:
         basis = Basis(**json.loads(file.attrs["basis"]))
         groups = [file[f"L{total}"] for total in range(basis.max_total + 1)]
+        mixed = {
+            name: tuple(mapped(group[str(index)]) for index in range(len(group)))
+            for name, group in file.get("mixed", {}).items()
+        }
         return Structure(
             atom=Atom(**json.loads(file.attrs["atom"])),
             basis=basis,
@@ -76,7 +85,8 @@ def load_structure(path: Path) -> Structure:
                 for group in groups
             ),
             velocity=tuple(mapped(group["velocity"]) for group in groups[1:]),
-            length=tuple(mapped(group["length"]) for group in groups[1:]),
+            length=mapped(file["L1/length"]),
             wall_value=float(file.attrs["wall_value"]),
             ion_gradient=float(file.attrs["ion_gradient"]),
+            mixed=MixedGauge(**mixed) if basis.gauge_radius else None,
         )

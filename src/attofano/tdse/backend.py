@@ -1,15 +1,18 @@
 """The linear algebra that the propagator needs, and its NumPy form."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
 
 from attofano.arrays import Complexes, Floats
 
-Operator = Callable[[Complexes], Complexes]
-"""Maps this rank's rows of a block of states, shape (rows, runs), to its rows of the product."""
+_SMALL_PRODUCT, _FEWEST_ROWS = 10**6, 16  # OpenBLAS has kernels for so few multiplications
+
+Operator = Callable[[Complexes, Complexes], None]
+"""From this rank's rows of a block of states, shape (rows, runs), writes its rows of the product
+into the second array. It is fastest when it meets the same few arrays again and again."""
 Gather = Callable[[Floats], Floats]
 """Joins every rank's array along the first axis. The result is valid until the next call."""
 
@@ -24,6 +27,14 @@ class Block:
     rows: range
     columns: range
     read: Callable[[slice], Floats]
+    _held: dict[range, Floats] = field(default_factory=dict, repr=False)
+
+    def part(self, rows: range) -> Floats:
+        """Return these rows of the whole matrix, and keep them for the next batch."""
+        if rows not in self._held:
+            made = self.read(slice(rows.start - self.rows.start, rows.stop - self.rows.start))
+            self._held[rows] = np.ascontiguousarray(made)
+        return self._held[rows]
 
 
 class Backend(Protocol):
@@ -46,17 +57,26 @@ def share(blocks: Sequence[Block], backend: Backend) -> range:
     return range(edges[backend.rank], edges[backend.rank + 1])
 
 
-def local_parts(blocks: Sequence[Block], rows: range) -> Iterator[tuple[slice, slice, Floats]]:
-    """Yield the local rows, the columns and the elements of each block within `rows`."""
+def local_parts(
+    blocks: Sequence[Block], rows: range, runs: int
+) -> Iterator[tuple[slice, slice, Floats]]:
+    """Yield the local rows, the columns and the elements of each block within `rows`.
+
+    For a few runs a block comes in strips, which BLAS multiplies without first copying them.
+    """
     for block in blocks:
         start, stop = max(block.rows.start, rows.start), min(block.rows.stop, rows.stop)
-        if start < stop:
-            matrix = block.read(slice(start - block.rows.start, stop - block.rows.start))
-            yield (
-                slice(start - rows.start, stop - rows.start),
-                slice(block.columns.start, block.columns.stop),
-                np.ascontiguousarray(matrix),
-            )
+        if start >= stop:
+            continue
+        matrix, columns = (
+            block.part(range(start, stop)),
+            slice(block.columns.start, block.columns.stop),
+        )
+        height = _SMALL_PRODUCT // (2 * runs * len(block.columns))
+        height = height if height >= _FEWEST_ROWS else len(matrix)
+        for first in range(0, len(matrix), height):
+            strip, top = matrix[first : first + height], start - rows.start + first
+            yield slice(top, top + len(strip)), columns, strip
 
 
 class NumpyBackend:
@@ -65,14 +85,12 @@ class NumpyBackend:
     rank, ranks = 0, 1
 
     def operator(self, blocks: Sequence[Block], rows: range, shape: tuple[int, int]) -> Operator:
-        parts = list(local_parts(blocks, rows))
+        parts = list(local_parts(blocks, rows, shape[1]))
 
-        def apply(states: Complexes) -> Complexes:
-            result = np.empty((len(rows), shape[1]), dtype=np.complex128)
+        def apply(states: Complexes, result: Complexes) -> None:
             source, target = states.view(np.float64), result.view(np.float64)
             for local, columns, matrix in parts:
                 np.matmul(matrix, source[columns], out=target[local])
-            return result
 
         return apply
 

@@ -1,14 +1,18 @@
-"""The time grid and the vector potential of a batch of runs."""
+"""The time grid and the field of a batch of runs."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtr
 
 from attofano.arrays import Floats
 from attofano.pulses.field import Field
+from attofano.tdse.numerics import Numerics
 
-_RAMP = 10.0
+_HALF_RAMP = 4.5  # in σ: the jump that is left at either end is 3e-6
+_RAMP_MIDDLES = {1e-3: 0.0, 0.1: 4.0}  # in σ beyond the time at which a pulse has these levels
+_NUDGE = 1e-4  # the half step of the difference that gives F = −dA/dt
 
 
 class Run(NamedTuple):
@@ -18,33 +22,45 @@ class Run(NamedTuple):
     probe: Field
     delay: float
 
-    def window(self) -> tuple[float, float]:
-        """Return when the first pulse begins and the last one ends, with room for a ramp."""
-        start, stop = self.pump.window()
-        if self.probe:
-            first, last = self.probe.window()
-            start, stop = min(start, first + self.delay), max(stop, last + self.delay)
-        return start - _RAMP, stop + _RAMP
+    def window(self, numerics: Numerics) -> tuple[float, float]:
+        """Return when the first pulse that can excite begins and the last ends, with the ramps."""
+        fields = [field for field in (self.pump, self.probe.moved(self.delay)) if field]
+        exciting = [part for field in fields if (part := field.split(numerics.idle_photon)[1])]
+        starts, stops = [], []
+        for level, middle in _RAMP_MIDDLES.items():
+            margin = (middle + _HALF_RAMP) * numerics.ramp
+            starts += [field.window(level)[0] - margin for field in exciting or fields]
+            stops += [field.window(level)[1] + margin for field in fields]
+        return min(starts), max(stops)
 
-    def duration(self) -> float:
-        start, stop = self.window()
+    def duration(self, numerics: Numerics) -> float:
+        start, stop = self.window(numerics)
         return stop - start
 
 
-def drive(runs: Sequence[Run], step: float, stride: int) -> tuple[Floats, Floats]:
-    """Return times and A(t), both of shape (steps, runs), with A ramped to zero at both ends.
+class Drive(NamedTuple):
+    """Times, the vector potential A and the electric field F, each of shape (steps, runs)."""
+
+    times: Floats
+    potentials: Floats
+    fields: Floats
+
+
+def sample_fields(runs: Sequence[Run], numerics: Numerics, stride: int) -> Drive:
+    """Sample the pulses, ramped to zero at both ends so slowly that the ground state follows.
 
     Each run has its own clock, counted back from the end of its window. A short run just waits
     longer in the ground state, so its result does not depend on the others in its batch.
     """
-    windows = np.array([run.window() for run in runs])
+    step, windows = numerics.step, np.array([run.window(numerics) for run in runs])
     count = stride * int(np.ceil(np.ptp(windows, axis=1).max() / (step * stride)))
-    times = windows[:, 1] - step * np.arange(count - 1, -1, -1)[:, None]
-    potentials = np.empty_like(times)
-    for index, run in enumerate(runs):
-        clock = times[:, index]
-        potentials[:, index] = run.pump.vector_potential(clock) + run.probe.vector_potential(
-            clock - run.delay
-        )
-    inside = np.minimum(times - windows[:, 0], windows[:, 1] - times)
-    return times, potentials * np.sin(np.pi / 2 * np.clip(inside / _RAMP, 0, 1)) ** 2
+    offsets = step * np.arange(count - 1, -1, -1)
+    result = Drive(windows[:, 1] - offsets[:, None], *np.zeros((2, count, len(runs))))
+    for index, (run, (start, stop)) in enumerate(zip(runs, windows, strict=True)):
+        inside = offsets < stop - start
+        clock = result.times[inside, index] + np.array([[-_NUDGE], [_NUDGE]])
+        ramp = ndtr(np.minimum(clock - start, stop - clock) / numerics.ramp - _HALF_RAMP)
+        before, after = ramp * (run.pump + run.probe.moved(run.delay)).vector_potential(clock)
+        result.potentials[inside, index] = (before + after) / 2
+        result.fields[inside, index] = (before - after) / (clock[1] - clock[0])
+    return result

@@ -1,12 +1,13 @@
-"""The interaction step exp(−θK), for a real antisymmetric K and one angle θ per run."""
+"""The interaction step exp(−θG), for an anti-Hermitian G and one angle θ per run."""
 
 import numpy as np
 
-from attofano.arrays import Complexes, Floats
+from attofano.arrays import Complexes, Floats, Integers
 from attofano.errors import AccuracyError
 from attofano.tdse.backend import Gather, Operator
 
 MAX_PRODUCTS = 24
+_FEWEST_PRODUCTS = 2  # sidebands are of second order
 
 
 def squared_norms(states: Complexes, gather: Gather) -> Floats:
@@ -16,51 +17,47 @@ def squared_norms(states: Complexes, gather: Gather) -> Floats:
     return np.asarray(gather((local[::2] + local[1::2])[None]).sum(axis=0))
 
 
-def rotate(
-    operator: Operator,
-    states: Complexes,
-    angles: Floats,
-    bound: float,
-    tolerance: float,
-    gather: Gather,
-) -> Complexes:
-    """Apply exp(−θK) to each column by Lanczos' method, overwriting `states`.
+def product_counts(bounds: Floats, tolerance: float) -> Integers:
+    """Count the products that bring the error of a step below `tolerance` times its change.
 
-    With u_(j+1) = K u_j + b_j² u_(j−1) and b_j = ‖u_j‖/‖u_(j−1)‖, K is tridiagonal and
-    antisymmetric in the u_j, so the step keeps the norm at any order. After m products its
-    error is below |θ|^(m+1) b_1 … b_m ‖K‖/(m + 1)!, with ‖K‖ ≤ `bound`. Each column stops when
-    that is below `tolerance` times its own change |θ| b_1: the ground state holds nearly all of
-    the norm, so an absolute tolerance would say nothing about the electrons. It always takes
-    two products, since sidebands are of second order.
+    With ‖θG‖ ≤ b, that ratio is below b^m/(m + 1)! after m products, for every part of the state.
+    The ground state holds nearly all of the norm, so an estimate from the state itself would say
+    nothing about the electrons.
     """
-    if not angles.any():
-        return states
-    vectors, squares = [states], [squared_norms(states, gather)]
-    steps: list[Floats] = []
-    error = np.abs(angles) * bound / 2
-    going = np.ones(len(angles), dtype=bool)
-    while going.any():
-        if len(steps) == MAX_PRODUCTS:
-            raise AccuracyError("tdse.step_au: the field is too strong for this step; shorten it")
-        vector = operator(vectors[-1])
-        if steps:
-            vector += _scaled(vectors[-2], steps[-1] ** 2)
-        vectors.append(vector)
-        squares.append(np.maximum(squared_norms(vector, gather), 1e-300))
-        steps.append(np.where(going, np.sqrt(squares[-1] / squares[-2]), 0.0))
-        if len(steps) > 1:
-            error *= np.abs(angles) * steps[-1] / (len(steps) + 1)
-            going &= error > tolerance
-    weights = _first_column(np.array(steps) * angles) * np.sqrt(squares[0] / np.array(squares))
-    for vector, weight in zip(vectors, weights, strict=True):
-        vector.view(np.float64)[:] *= np.repeat(weight, 2)
-    for vector in vectors[1:]:
-        states += vector
-    return states
+    counts = np.arange(_FEWEST_PRODUCTS, MAX_PRODUCTS + 1)
+    reach = (tolerance * np.cumprod(np.arange(1.0, MAX_PRODUCTS + 2))[counts]) ** (1 / counts)
+    if bounds.max() > reach[-1]:
+        raise AccuracyError("tdse.step_au: the field is too strong for this step; shorten it")
+    return np.asarray(counts[np.searchsorted(reach, bounds)])
 
 
-def _scaled(states: Complexes, factors: Floats) -> Complexes:
-    return (states.view(np.float64) * np.repeat(factors, 2)).view(np.complex128)
+def rotate(
+    operator: Operator, vectors: Complexes, angles: Floats, counts: Integers, gather: Gather
+) -> Complexes:
+    """Return exp(−θG) on each column of vectors[0], by Lanczos' method with `counts` products.
+
+    The further `vectors` are room to work in. With u_(j+1) = G u_j + b_j² u_(j−1) and
+    b_j = ‖u_j‖/‖u_(j−1)‖, G is tridiagonal, real and antisymmetric in the u_j, so the step keeps
+    the norm at any order. The last u is never formed: its norm follows from Pythagoras' theorem.
+    """
+    count, parts = int(counts.max()), vectors.view(np.float64)
+    squares = np.empty((count + 1, len(angles)))
+    squares[0] = squared_norms(vectors[0], gather)
+    ratios = np.zeros((count + 1, len(angles)))  # b²
+    for order in range(1, count + 1):
+        operator(vectors[order - 1], vectors[order])
+        if 1 < order < count:
+            parts[order] += parts[order - 2] * ratios[order - 1].repeat(2)
+        square = squared_norms(vectors[order], gather)
+        if order == count:
+            square -= ratios[order - 1] * squares[order - 1]
+        squares[order] = np.maximum(square, 1e-200)
+        ratios[order] = squares[order] / squares[order - 1]
+    steps = np.sqrt(ratios[1:]) * angles * (np.arange(count)[:, None] < counts)
+    weights = _first_column(steps) * np.sqrt(squares[0] / squares)
+    weights[-3] += weights[-1] * ratios[-2]
+    total: Floats = np.einsum("jnc,jc->nc", parts[: count + 1], weights.repeat(2, axis=1))
+    return total.view(np.complex128)
 
 
 def _first_column(steps: Floats) -> Floats:

@@ -11,6 +11,9 @@ class Numerics:
     absorber_start: where the absorber begins; None for a box that holds the electron.
     ions: the states of the ion whose electrons are detected.
     ground_energy: the recorded shift of the lowest level; None leaves it as computed.
+    ramp: the width σ of the error function that switches the field on and off.
+    idle_photon: up to this frequency, light leaves the ground state as it is. So a run need not
+        begin until other light arrives.
     """
 
     step: float
@@ -20,3 +23,5 @@ class Numerics:
     ions: tuple[str, ...]
     ground_energy: float | None = None
     krylov_tolerance: float = 1e-4
+    ramp: float = 15.0
+    idle_photon: float = 0.0

@@ -27,23 +27,26 @@ class PetscBackend:
 
     def operator(self, blocks: Sequence[Block], rows: range, shape: tuple[int, int]) -> Operator:
         scalar = PETSc.ScalarType
-        source = np.zeros(shape, dtype=np.complex128).view(scalar)
-        target = np.zeros((len(rows), shape[1]), dtype=np.complex128).view(scalar)
-        products = [
-            (
-                _dense(source[columns]),
-                _dense(matrix.astype(scalar, copy=False)),
-                _dense(target[local]),
-            )
-            for local, columns, matrix in local_parts(blocks, rows)
+        parts = [
+            (local, columns, _dense(matrix.astype(scalar, copy=False)))
+            for local, columns, matrix in local_parts(blocks, rows, shape[1])
         ]
-        gather = self.gatherer()
+        gather, whole = self.gatherer(), np.empty(shape, dtype=np.complex128)
+        wrapped: dict[tuple[int, int], list[tuple[Any, Any, Any]]] = {}
 
-        def apply(states: Complexes) -> Complexes:
-            source.view(np.float64)[:] = gather(states.view(np.float64))
-            for columns, matrix, result in products:
-                columns.matMult(matrix, result)
-            return np.array(target.view(np.complex128))
+        def apply(states: Complexes, result: Complexes) -> None:
+            if self.ranks > 1:
+                whole.view(np.float64)[:] = gather(states.view(np.float64))
+                states = whole
+            # The Mats keep both arrays alive, so no other array can come to have their addresses.
+            if (places := (states.ctypes.data, result.ctypes.data)) not in wrapped:
+                source, target = states.view(scalar), result.view(scalar)
+                wrapped[places] = [
+                    (_dense(source[columns]), matrix, _dense(target[local]))
+                    for local, columns, matrix in parts
+                ]
+            for columns, matrix, product in wrapped[places]:
+                columns.matMult(matrix, product)
 
         return apply
 

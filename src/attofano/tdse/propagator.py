@@ -1,32 +1,51 @@
-"""Split-exponential propagation in the velocity gauge, with one run in each column.
+"""Split-exponential propagation, with one run in each column.
 
-H(t) = H0 + A(t) p_z, with p_z = −iK. A step is exp(−iH0 dt), exact in the eigenbasis, and then
-exp(−A dt K). Where A vanishes at both ends, that is Strang's second-order splitting.
+H(t) = H0 + A P + F X + A² Q, with P = −iK. The velocity gauge has no X. A step is exp(−iH0 dt),
+exact in the eigenbasis, then the terms in the square of the field, and then exp(−dt (AK + iFX)).
+Where the field vanishes at both ends, that is Strang's second-order splitting.
 """
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from attofano.arrays import Complexes, Floats
 from attofano.tdse.backend import Backend, Block, share
-from attofano.tdse.krylov import rotate, squared_norms
+from attofano.tdse.drive import Drive
+from attofano.tdse.krylov import product_counts, rotate, squared_norms
 
 _SAMPLES_PER_REPORT = 32
+
+
+class Quadratic(NamedTuple):
+    """A term Σ λ |v⟩⟨v| of low rank among some `rows`, times F² if `of_field` and else A².
+
+    It acts at `every` so many steps, for all of them.
+    """
+
+    rows: range
+    values: Floats
+    vectors: Floats
+    of_field: bool
+    every: int = 1
 
 
 @dataclass(frozen=True)
 class System:
     """The matrices of a propagation. State 0 is the initial state.
 
-    `virtual` is v in a further term A(t)² (|v⟩⟨0| + |0⟩⟨v| − v_0 |0⟩⟨0|).
+    coupling, position: K and X. `bounds` holds their norms.
     At every `stride`-th step the `probes` are sampled, and then the `mask`, if any, absorbs.
+    Each probe takes two rows: its real and its imaginary part.
     """
 
     energies: Floats
     coupling: list[Block]
-    virtual: Floats
+    position: list[Block]
+    bounds: tuple[float, float]
+    quadratic: list[Quadratic]
     mask: list[Block]
     probes: list[Block]
     step: float
@@ -52,36 +71,35 @@ def start(system: System, times: Floats) -> Progress:
     steps, runs = times.shape
     states = np.zeros((len(system.energies), runs), dtype=np.complex128)
     states[0] = np.exp(-1j * system.energies[0] * (times[0] - system.step))
-    shape = steps // system.stride, system.probes[-1].rows.stop, runs
+    shape = steps // system.stride, system.probes[-1].rows.stop // 2, runs
     return Progress(0, states, np.zeros(shape, dtype=np.complex128), np.zeros(runs))
 
 
 def propagate(
-    system: System, potentials: Floats, progress: Progress, backend: Backend
+    system: System, drive: Drive, progress: Progress, backend: Backend
 ) -> Iterator[Progress]:
-    """Advance `progress` in place under A(t), of shape (steps, runs), yielding it now and then."""
+    """Advance `progress` in place, yielding it now and then."""
     rows, shape = share(system.coupling, backend), progress.states.shape
-    coupling = backend.operator(system.coupling, rows, shape)
+    stepper = _Stepper(system, drive, rows, shape, backend)
     mask = backend.operator(system.mask, rows, shape) if system.mask else None
-    probes = backend.operator(system.probes, share(system.probes, backend), shape)
+    probe_rows = share(system.probes, backend)
+    probes = backend.operator(system.probes, probe_rows, shape)
     gather_norms, gather_samples, gather_states = (backend.gatherer() for _ in range(3))
-    virtual = _virtual_step(system, rows, backend)
     states = progress.states[rows.start : rows.stop].copy()
-    phases = np.exp(-1j * system.step * system.energies[rows.start : rows.stop, None])
-    bound = float(np.sqrt(2 * np.ptp(system.energies)))  # the largest momentum in the basis
+    sampled, probed = np.empty_like(states), np.empty((len(probe_rows), shape[1]), np.complex128)
     for sample in range(progress.done, len(progress.samples)):
-        for potential in potentials[sample * system.stride : (sample + 1) * system.stride]:
-            states *= phases
-            virtual(states, potential**2 * system.step)
-            states = rotate(
-                coupling, states, potential * system.step, bound, system.tolerance, gather_norms
-            )
-        progress.samples[sample].view(np.float64)[:] = gather_samples(
-            probes(states).view(np.float64)
-        )
-        if mask is not None:
-            progress.absorbed += squared_norms(states, gather_norms)
-            states = mask(states)
+        moved = states
+        for step in range(sample * system.stride, (sample + 1) * system.stride):
+            moved = stepper.step(moved, step)
+        sampled[:] = moved
+        probes(sampled, probed)
+        parts = gather_samples(probed.view(np.float64)).view(np.complex128)
+        progress.samples[sample] = parts[::2] + 1j * parts[1::2]
+        if mask is None:
+            states[:] = sampled
+        else:
+            mask(sampled, states)
+            progress.absorbed += squared_norms(sampled, gather_norms)
             progress.absorbed -= squared_norms(states, gather_norms)
         progress.done = sample + 1
         if progress.done % _SAMPLES_PER_REPORT == 0 or progress.done == len(progress.samples):
@@ -89,20 +107,67 @@ def propagate(
             yield progress
 
 
-def _virtual_step(
-    system: System, rows: range, backend: Backend
+class _Stepper:
+    """Takes this rank's rows of the states through one step."""
+
+    def __init__(
+        self, system: System, drive: Drive, rows: range, shape: tuple[int, int], backend: Backend
+    ) -> None:
+        self._drive, self._step, self._gather = drive, system.step, backend.gatherer()
+        self._coupling = backend.operator(system.coupling, rows, shape)
+        self._position = backend.operator(system.position, rows, shape) if system.position else None
+        self._quadratic = [
+            (term, _quadratic_step(term, rows, backend)) for term in system.quadratic
+        ]
+        turns = np.exp(-1j * system.step * system.energies[rows.start : rows.stop])
+        self._phases = np.repeat(turns[:, None], shape[1], axis=1)
+        sizes = np.hypot(drive.potentials * system.bounds[0], drive.fields * system.bounds[1])
+        self._angles = system.step * sizes
+        self._counts = product_counts(self._angles, system.tolerance)
+        self._vectors = np.empty((self._counts.max() + 1, len(rows), shape[1]), np.complex128)
+        self._spare = np.empty_like(self._vectors[0])
+
+    def step(self, states: Complexes, index: int) -> Complexes:
+        potentials, fields = self._drive.potentials[index], self._drive.fields[index]
+        angles = self._angles[index]
+        turned: Complexes = self._vectors[0]
+        np.multiply(states, self._phases, out=turned)
+        if not angles.any():
+            return turned
+        for term, apply in self._quadratic:
+            if index % term.every == 0:
+                apply(
+                    turned, term.every * self._step * (fields if term.of_field else potentials) ** 2
+                )
+        if (position := self._position) is None:
+            operator, angles = self._coupling, self._step * potentials
+        else:
+            scale = self._step / np.maximum(angles, 1e-100)
+            outer, inner = (scale * potentials).repeat(2), 1j * scale * fields
+
+            def operator(source: Complexes, result: Complexes) -> None:
+                self._coupling(source, result)
+                position(source, self._spare)
+                result.view(np.float64)[:] *= outer
+                self._spare *= inner
+                result += self._spare
+
+        return rotate(operator, self._vectors, angles, self._counts[index], self._gather)
+
+
+def _quadratic_step(
+    term: Quadratic, rows: range, backend: Backend
 ) -> Callable[[Complexes, Floats], None]:
-    """Return the exact exponential of the A² term, which has rank two."""
-    plane = np.zeros((len(system.virtual), 2))
-    strength = float(np.linalg.norm(system.virtual[1:]))
-    plane[0, 0], plane[1:, 1] = 1, system.virtual[1:] / strength
-    values, vectors = np.linalg.eigh([[system.virtual[0], strength], [strength, 0]])
-    local = plane[rows.start : rows.stop] @ vectors
+    """Return a function that applies the exact exponential of a term, in place."""
+    first = max(term.rows.start, rows.start)
+    last = max(min(term.rows.stop, rows.stop), first)
+    vectors = np.ascontiguousarray(term.vectors[first - term.rows.start : last - term.rows.start])
     gather = backend.gatherer()
 
     def step(states: Complexes, angles: Floats) -> None:
-        parts = states.view(np.float64)
-        along = gather((local.T @ parts)[None]).sum(axis=0).view(np.complex128)
-        parts += local @ (along * np.expm1(-1j * np.outer(values, angles))).view(np.float64)
+        parts = states[first - rows.start : last - rows.start].view(np.float64)
+        along = gather((vectors.T @ parts)[None]).sum(axis=0).view(np.complex128)
+        along *= np.expm1(-1j * term.values[:, None] * angles)
+        parts += vectors @ along.view(np.float64)
 
     return step

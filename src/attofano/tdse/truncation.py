@@ -29,7 +29,8 @@ def virtual_coupling(structure: Structure, numerics: Numerics, total: int, count
 
         v_f = ½ Σ_n p_fn p_ng [δ(E_g − E_n) + δ(E_f − E_n)].
 
-    Adding this term makes two-photon amplitudes nearly independent of the step and the cut.
+    Adding this term makes two-photon amplitudes nearly independent of the step and the cut. In the
+    mixed gauge, F and X stand in the place of A and p.
     """
     between = structure.symmetries[1].energies
     weights = fade(structure, numerics, 1) ** 2
@@ -41,11 +42,13 @@ def virtual_coupling(structure: Structure, numerics: Numerics, total: int, count
         return np.asarray(half * (1 / angles - weights / np.tan(angles)))
 
     finals = structure.symmetries[total].energies[:count]
-    momenta = (
-        -structure.gradient(total, 1)[:count, : len(between)]
-        * structure.velocity[0][: len(between), 0]
-    )
+    if structure.mixed:
+        first, second = structure.mixed.position[:2]
+        products = (first.T if total == 0 else second)[:count] * first[:, 0]
+    else:
+        products = -structure.gradient(total, 1)[:count, : len(between)]
+        products *= structure.velocity[0][: len(between), 0]
     both = missing(finals) + missing(np.array([structure.ground_energy]))
     return np.asarray(
-        np.sum(momenta * both, axis=1) / 2 * fade(structure, numerics, total, _FADE)[:count]
+        np.sum(products * both, axis=1) / 2 * fade(structure, numerics, total, _FADE)[:count]
     )

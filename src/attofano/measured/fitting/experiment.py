@@ -8,9 +8,12 @@ from pydantic import PositiveFloat, ValidationError
 from attofano.config.fit import FitSettings, Instrument, Varied
 from attofano.config.pulses import Pulse
 from attofano.errors import KeyFault, below
-from attofano.model.parameters import ModelAtom, Parameters
+from attofano.methods.base import method_named
+from attofano.model.parameters import Form, ModelAtom, Parameters
 from attofano.scans.fields import make_field
+from attofano.scans.scan import Scan
 from attofano.schema import Section, locate, with_numbers
+from attofano.spectra import Spectrogram
 
 
 class Experiment(Section):
@@ -64,6 +67,25 @@ def starting_point(
     return experiment
 
 
+def concerns(
+    experiment: Experiment, form: Form, parameters: Parameters | None, data: Spectrogram
+) -> list[str]:
+    """Return the warnings of the scan that would give these data."""
+    instrument = experiment.instrument
+    energies = data.electron_energy_ev - instrument.energy_offset_ev
+    scan = Scan(
+        pump=experiment.pump,
+        probe=experiment.probe,
+        ir_photon_energy_ev=(experiment.ir_photon_energy_ev,),
+        delay_fs=tuple((data.delay_fs - instrument.delay_offset_fs).tolist()),
+        electron_energy_ev=tuple(
+            np.maximum([energies.min(), energies.max()], _SLOWEST_EV).tolist()
+        ),
+    )
+    return method_named(form)(scan, False).concerns(parameters)
+
+
+_SLOWEST_EV = 0.01
 _POSITIVE = ("width_ev", "fwhm_fs", "intensity_w_cm2", "resolution_ev", ".scale", "_mb", "_charge")
 
 

@@ -1,5 +1,6 @@
 """Least squares or Poisson likelihood, through lmfit."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -10,9 +11,9 @@ from scipy.special import xlogy
 
 from attofano.arrays import Floats
 from attofano.config.fit import FitSettings
-from attofano.errors import InputError
+from attofano.errors import InputError, ValidityWarning
 from attofano.measured.fitting.detector import Detector
-from attofano.measured.fitting.experiment import Experiment, bounds_of, starting_point
+from attofano.measured.fitting.experiment import Experiment, bounds_of, concerns, starting_point
 from attofano.measured.fitting.uncertainty import report
 from attofano.model.parameters import Parameters
 from attofano.spectra import Spectrogram, bin_edges
@@ -90,6 +91,13 @@ def fit_model(data: Spectrogram, settings: FitSettings, parameters: Parameters) 
         paths, values, jacobian / (1 if poisson else np.sqrt(chi_square) or 1), bounds
     )
     best = changed(values)
+    updated = parameters.model_copy(update={settings.method: best.atom})
+    doubts = concerns(best, settings.method, updated, data)
+    doubts += ["the fit did not converge; try other starting values"] * (not converged)
+    remarks = estimates["remark"][~estimates["determined"]]
+    doubts += [f"{path} is not determined: {remark}" for path, remark in remarks.items()]
+    for text in doubts:
+        warnings.warn(text, ValidityWarning, stacklevel=3)
     fitted = replace(
         data,
         spectrum=(model / widths)[None],
@@ -100,10 +108,10 @@ def fit_model(data: Spectrogram, settings: FitSettings, parameters: Parameters) 
             "method": settings.method,
             "reduced_chi_square": chi_square,
             "converged": converged,
+            "warnings": doubts,
         }
         | best.model_dump(mode="json"),
     )
-    updated = parameters.model_copy(update={settings.method: best.atom})
     return FitResult(estimates, correlations, fitted, updated, chi_square, converged)
 
 

@@ -1,11 +1,10 @@
 """Fitting the model to a measurement."""
 
-import warnings
 from pathlib import Path
 from typing import Any
 
 from attofano.config.fit import FitSettings
-from attofano.errors import ValidityWarning, naming
+from attofano.errors import naming
 from attofano.measured.fitting.fit import fit_model
 from attofano.storage.parameters import as_parameters, save_parameters
 from attofano.storage.spectrogram import load_spectrogram, save_spectrogram
@@ -25,11 +24,7 @@ def fit(
 ) -> None:
     with naming(f"measurements.{name}.fit"):
         result = fit_model(load_spectrogram(data), settings, as_parameters(parameters))
-    if not result.converged:
-        warnings.warn("the fit did not converge; try other starting values", ValidityWarning, 1)
     table = result.estimates.reset_index()
-    for row in table[~table["determined"]].itertuples():
-        warnings.warn(f"{row.parameter} is not determined: {row.remark}", ValidityWarning, 1)
     save_table(table, estimates)
     save_table(result.correlations.reset_index(), correlations)
     atom = table[table["parameter"].str.startswith("atom.")]

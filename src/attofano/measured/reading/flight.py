@@ -4,9 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
-from scipy.optimize import least_squares
-from scipy.signal import find_peaks
+import scipy
 
 from attofano.arrays import Floats
 from attofano.errors import InputError
@@ -82,7 +80,7 @@ def fit_comb(
     def misses(point: Floats) -> Floats:
         return best(point[0]).energy(used) - energies
 
-    fit = least_squares(misses, [t0], bounds=(-np.inf, float(used[0])))
+    fit = scipy.optimize.least_squares(misses, [t0], bounds=(-np.inf, float(used[0])))
     residual = float(np.sqrt(np.mean(fit.fun**2)))
     if residual > _WORST_RESIDUAL * photon_energy:
         raise InputError(f"the peaks miss the best comb by {residual:.2g} eV {advice}")
@@ -96,8 +94,10 @@ def _peaks(times: Floats, signal: Floats, rough: Floats, per_order: float) -> Fl
     if not near.any():
         raise InputError(f"the file's times run from {times[0]:g} to {times[-1]:g} ns; check these")
     spread = float(np.clip(_SMOOTHING * per_order / step, 0.1, len(times) / 50))
-    smooth = gaussian_filter1d(np.interp(even, times, signal), spread)
-    _, shape = find_peaks(smooth, prominence=_PROMINENCE * np.ptp(smooth[near]), width=0)
+    smooth = scipy.ndimage.gaussian_filter1d(np.interp(even, times, signal), spread)
+    _, shape = scipy.signal.find_peaks(
+        smooth, prominence=_PROMINENCE * np.ptp(smooth[near]), width=0
+    )
     middles = (shape["left_ips"] + shape["right_ips"]) / 2
     return np.sort(np.asarray(times[0] + step * middles, dtype=np.float64))
 

@@ -57,17 +57,16 @@ def read_measurement(source: Source) -> Spectrogram:
     )
 
 
-def check_source(source: Source) -> None:
+def check_source(source: Source) -> Spectrogram | None:
     """Raise the InputError that reading would, as far as a quick look can tell.
 
-    Contents of up to 4 MB are read in full. Of larger ones this checks the size, and the names
-    of the datasets or the first lines of the text.
+    Contents of up to 4 MB are read in full, and returned. Of larger ones this checks the size, and
+    the names of the datasets or the first lines of the text.
     """
     path = source.file
     start = files.read_start(path, _CHECKED_IN_FULL + 1)
     if len(start) <= _CHECKED_IN_FULL:
-        read_measurement(source)
-        return
+        return read_measurement(source)
     _check_format(source)
     if source.datasets is None or files.is_compressed(path):
         files.check_size(path, path.stat().st_size, source.max_size_mb)
@@ -75,6 +74,7 @@ def check_source(source: Source) -> None:
         _checked_table(source, start, max(path.stat().st_size, len(start)))
     elif path.stat().st_size <= _CHECKED_IN_FULL or not files.is_compressed(path):
         check_datasets(source, source.datasets)
+    return None
 
 
 def _check_format(source: Source) -> None:

@@ -1,0 +1,113 @@
+"""Whole studies beside release db11e6a: python benchmarks/against_release.py [lab_scan] [paper]
+
+Each runs from an empty folder, on two cores, as a user would run it. The release is taken from
+this repository's history. Keep the machine idle meanwhile: both studies take about half an hour.
+"""
+
+import argparse
+import contextlib
+import io
+import os
+import subprocess
+import sys
+import tarfile
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import psutil
+import yaml
+
+import attofano
+from attofano.analysis.bands import orders_within
+from attofano.analysis.comparison import largest_error
+from attofano.storage.tables import save_table
+
+RELEASE = "db11e6a"
+ROOT = Path(__file__).absolute().parent.parent
+FOLDER = Path("results/benchmarks").absolute()
+STUDIES = {"lab_scan": ROOT / "benchmarks/lab_scan.yaml", "paper": ROOT / "config/paper.yaml"}
+CONVERGED = {"energy_cut_au": 0.7, "max_l": 8, "box_bohr": 240, "krylov_tolerance": 1e-6}
+
+
+def released_checkout():
+    checkout = FOLDER / RELEASE
+    if not checkout.exists():
+        archive = subprocess.run(
+            ["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True
+        )
+        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+            files.extractall(checkout, filter="data")
+    return checkout
+
+
+def timed(checkout, study, folder):
+    """Return the seconds that a study takes, and the most GB that its processes hold at once."""
+    folder.mkdir()
+    command = [sys.executable, "-m", "attofano", "run", str(study), "--cores", "2"]
+    environment = os.environ | {"PYTHONPATH": str(checkout / "src")}
+    with (folder / "output.txt").open("w") as output:
+        started, peak = time.perf_counter(), 0
+        process = psutil.Popen(command, cwd=folder, env=environment, stdout=output, stderr=output)
+        while process.poll() is None:
+            with contextlib.suppress(psutil.Error):
+                family = process, *process.children(recursive=True)
+                peak = max(peak, sum(each.memory_info().rss for each in family))
+            time.sleep(0.25)
+    if process.returncode:
+        raise SystemExit((folder / "output.txt").read_text()[-3000:])
+    return time.perf_counter() - started, peak / 1e9
+
+
+def lab_scan_errors(found):
+    """Compare five delays, which span a beat, with a run at tight settings."""
+    delays, kept = found.delay_fs, slice(15, 24, 2)
+    scan = yaml.safe_load(STUDIES["lab_scan"].read_text())["scans"]["delay"]
+    expected = attofano.simulate(scan | {"delay_fs": delays[kept].tolist()}, "tdse", tdse=CONVERGED)
+    orders, photon = np.array(orders_within(expected)), expected.ir_photon_energy_ev[0]
+    ours = np.array([attofano.band_yield(found, order)[0, kept] for order in orders])
+    right = np.array([attofano.band_yield(expected, order)[0] for order in orders])
+    phases = [
+        attofano.fit_beating(delays[kept], each.T, photon).phase_rad for each in (ours, right)
+    ]
+    turns, sidebands = np.abs(np.angle(np.exp(1j * np.subtract(*phases)))), orders % 2 == 0
+    yield (
+        "error of a yield, over the largest sideband",
+        np.abs(ours - right).max() / right[sidebands].max(),
+    )
+    yield "error of a sideband's phase, rad", turns[sidebands].max()
+    yield "error of a harmonic's phase, rad", turns[~sidebands].max()
+
+
+def compared(name, scratch):
+    folders = {side: scratch / f"{name}-{side}" for side in ("ours", "release")}
+    seconds, peak = timed(ROOT, STUDIES[name], folders["ours"])
+    old_seconds, old_peak = timed(released_checkout(), STUDIES[name], folders["release"])
+    yield from {"seconds": seconds, "peak GB": peak}.items()
+    yield from {"release, seconds": old_seconds, "release, peak GB": old_peak}.items()
+    yield "release over ours: time", old_seconds / seconds
+    ours, release = (
+        [
+            attofano.load_spectrogram(path)
+            for path in sorted(folder.glob("results/*/spectra/*.tdse.h5"))
+        ]
+        for folder in folders.values()
+    )
+    yield "largest change of the TDSE from the release", max(map(largest_error, ours, release))
+    if name == "lab_scan":
+        yield from lab_scan_errors(ours[0])
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("studies", nargs="*", default=list(STUDIES), help=" or ".join(STUDIES))
+    FOLDER.mkdir(parents=True, exist_ok=True)
+    for name in parser.parse_args().studies:
+        with tempfile.TemporaryDirectory(dir=FOLDER) as scratch:
+            table = pd.DataFrame(compared(name, Path(scratch)), columns=["quantity", "value"])
+        print(
+            name, table.to_string(index=False, float_format="{:.4g}".format), sep="\n", flush=True
+        )
+        save_table(table, FOLDER / f"{name}.csv")

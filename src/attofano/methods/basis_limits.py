@@ -1,0 +1,67 @@
+"""Where the basis of the ab initio methods ends."""
+
+from collections.abc import Iterator
+
+from attofano.atom.resonances import highest_shell
+from attofano.methods.discretisation import Discretisation
+from attofano.methods.limits import Limit
+from attofano.scans.situation import Situation
+from attofano.tdse.requirements import Requirements
+from attofano.units import HARTREE_EV
+
+_LOWEST_SHELL = 1.85  # the effective n of the lowest resonance below an ion's N = 3
+_SPIKES = 0.2  # the error that the basis' own false resonances make in a line
+_LOST_SERIES = 0.1  # the share of a line that a Rydberg series of resonances gives back
+_SLOW_BEYOND = 0.03  # in hartree: so slow an electron still feels an excited ion beyond the wall
+_LOOSE_CUT = 0.7  # of the default, counted from the threshold
+
+
+def channel_limits(run: Situation, discretisation: Discretisation) -> Iterator[Limit]:
+    """Absorbed energies at which the ion's states, or the room for them, run out."""
+    atom, ions = discretisation.atom, discretisation.numerics.ions
+    if not atom.ion_electrons:
+        return
+
+    def share(low: float, high: float) -> float:
+        absorbed = low - atom.ground_estimate, high - atom.ground_estimate
+        return max(run.share(*absorbed, atom.threshold(ion) - atom.threshold()) for ion in ions)
+
+    def below(threshold: float, shell: float) -> float:
+        return threshold - (atom.ion_charge / shell) ** 2 / 2
+
+    def in_ev(energy: float) -> str:
+        return f"{(energy - atom.ground_estimate) * HARTREE_EV:.1f}"
+
+    edge = below(atom.missing_threshold, _LOWEST_SHELL)
+    yield Limit(
+        "channels",
+        _SPIKES * share(edge, float("inf")) ** 2,
+        f"photon_energy_ev: above {in_ev(edge)} eV of absorbed energy the ion can be left in "
+        "states that the basis lacks, and narrow peaks there are artefacts; stay below it",
+    )
+    top = atom.excited_threshold + _SLOW_BEYOND
+    edge = below(atom.excited_threshold, highest_shell(atom, discretisation.basis))
+    yield Limit(
+        "series",
+        _LOST_SERIES * share(edge, top) ** 2,
+        f"photon_energy_ev: from {in_ev(edge)} to {in_ev(top)} eV of absorbed energy, an electron "
+        "and the excited ion act on each other beyond the box; keep harmonics and sidebands off "
+        "that range, or see how the result changes with tdse.box_bohr",
+    )
+
+
+def loose_settings(discretisation: Discretisation, needs: Requirements) -> Iterator[str]:
+    """Say which of the user's settings fall well short of what a propagation needs."""
+    numerics, threshold = discretisation.numerics, needs.atom.threshold()
+    if numerics.max_total < needs.least_total():
+        yield (
+            f"tdse.max_l: this field reaches L = {needs.least_total()}, beyond the "
+            f"{numerics.max_total} that are kept; leave it out"
+        )
+    if numerics.energy_cut - threshold < _LOOSE_CUT * (needs.energy_cut() - threshold):
+        yield (
+            f"tdse.energy_cut_au: this field needs states up to {needs.energy_cut():.2g}, and they "
+            f"end at {numerics.energy_cut:.2g}; leave out the cut, the step and the knot spacing"
+        )
+    if len(numerics.ions) < len(needs.ions()):
+        yield "tdse.excited_box_bohr: two XUV photons can leave the ion excited; leave it out"
