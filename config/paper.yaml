@@ -51,7 +51,7 @@ scans:
     ir_photon_energy_ev: 1.467
     delay_fs: [0, 0.35, 0.7, 1.05, 6]
     electron_energy_ev: *energies
-    tdse: {energy_cut_au: 1}
+    tdse: {energy_cut_au: 1, box_bohr: 100}
     figures: []
 
   hydrogen_train: &hydrogen

@@ -15,7 +15,7 @@ from attofano.jobs.fingerprint import dependencies
 
 LAYERS = [
     "arrays units errors bundle",
-    "schema spectra",
+    "schema sketch spectra",
     "pulses atom config",
     "tdse model readers",
     "scans storage",

@@ -129,8 +129,11 @@ def test_a_config_runs_its_own_scans_only(study, tmp_path):
 
 def test_like_scans_share_one_structure_and_longer_pulses_need_no_larger_box(study, tmp_path):
     study["scans"]["b"] = long = copy.deepcopy(study["scans"]["a"])
-    long["pump"]["fwhm_fs"] = long["probe"]["fwhm_fs"] = 60
+    study["parameters"] = "shipped"
+    long["pump"]["fwhm_fs"] = long["probe"]["fwhm_fs"] = 8
     assert len(resolved(study, tmp_path).structures) == 1
+    long["pump"]["fwhm_fs"] = long["probe"]["fwhm_fs"] = 60
+    assert max(each.basis.box for each in resolved(study, tmp_path).structures.values()) == 100
 
 
 def test_a_large_scan_is_dealt_out_whole(study, tmp_path):

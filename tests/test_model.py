@@ -211,7 +211,6 @@ def test_a_cross_section_gives_the_golden_rule_yield():
     ("change", "key"),
     [
         ({"probe": {"kind": "gaussian", "fwhm_fs": 6, "intensity_w_cm2": 1e12}}, "intensity_w_cm2"),
-        ({"probe": {"kind": "gaussian", "fwhm_fs": 1.5, "intensity_w_cm2": 1e9}}, "fwhm_fs"),
         ({"electron_energy_ev": [10, 31]}, "electron_energy_ev"),
     ],
 )

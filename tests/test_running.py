@@ -32,7 +32,7 @@ def programs(folder, **scripts):
 
 def test_a_run_shows_progress_and_ends_with_a_summary(study, tmp_path, command, environment):
     study |= {"methods": ["tdse", "model"], "parameters": "shipped"}
-    study["scans"]["a"]["probe"]["intensity_w_cm2"] = 1e11
+    study["scans"]["a"]["probe"]["intensity_w_cm2"] = 3e11
     (tmp_path / "study.yaml").write_text(yaml.safe_dump(study))
     screen, terminal = pty.openpty()
     process = subprocess.Popen(
@@ -48,7 +48,7 @@ def test_a_run_shows_progress_and_ends_with_a_summary(study, tmp_path, command, 
     assert re.search(r"h: +\d+% .* \d+ of \d+ jobs, about \d+ s left", text)
     summary = text[text.index("h: finished in") :].splitlines()[1:]
     assert text.count("\n") == len(summary) + 1 < 10
-    assert summary[0].startswith("warning: a.model: probe.intensity_w_cm2: kA/ω is")
+    assert summary[0].startswith("warning: a.model: intensity_w_cm2: the IR is too strong")
     assert re.fullmatch(r"  a  model \d+\.\d %", summary[2])
     assert summary[-1] == "Figures: 1 in results/h/figures/"
 

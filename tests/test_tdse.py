@@ -24,6 +24,7 @@ def planned(scan, atom="helium", method=Tdse, **settings):
 
 
 def both(structure, scan, backend=None, **settings):
+    settings["box_bohr"] = structure.basis.box
     tdse, theory = (planned(scan, method=method, **settings) for method in (Tdse, Perturbative))
     return tdse.solve(structure, float, backend or NumpyBackend()), theory.run(structure)
 
@@ -83,9 +84,10 @@ def test_open_second_channels_against_second_order():
         "electron_energy_ev": {"start": 2.5, "stop": 6.7, "step": 0.05},
     }
     small = {"max_l": 2, "correlation_size": 9, "correlation_l": 3, "correlation_box_bohr": 22}
-    tdse, theory = (
-        attofano.simulate(scan, method, tdse=small) for method in ("tdse", "perturbative")
-    )
+    with pytest.warns(attofano.ValidityWarning, match=r"the basis lacks|leave the ion excited"):
+        tdse, theory = (
+            attofano.simulate(scan, method, tdse=small) for method in ("tdse", "perturbative")
+        )
     assert tdse.channels == theory.channels
     for parity, allowed in ((1, 5e-3), (0, 0.03)):
         rows = [c.ion != "ground" and c.total % 2 == parity for c in tdse.channels]

@@ -1,100 +1,31 @@
-"""Rough strengths of transitions, from scaling laws. They size a basis and decide warnings.
-
-No result depends on them otherwise.
-"""
-
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
-from typing import NamedTuple, TypeVar
+"""The sketch of an atom that can be solved, from its charge alone."""
 
 import numpy as np
 
 from attofano.arrays import Floats
 from attofano.atom.species import Atom
+from attofano.sketch import LEVEL_DOUBT, RESONANCE_WIDTH, Sketch
 
-Number = TypeVar("Number", float, Floats)
-
-_KICK = 1.29  # half the energy, over F/ω^(2/3), that a wave gives an electron passing the nucleus
 _THRESHOLD_STRENGTH = 0.39  # |⟨E|p|g⟩|² of one 1s electron at its threshold, for any Z
 _FALL = {1: 1.8, 2: 0.7}  # by electrons: the power of the photon energy by which that falls
-_SHELLS = np.arange(2.0, 41)
 _RESONANCE_DEFECTS = 0.39, 0.2  # over the ion's charge: of the lowest bright one, and the others
-_RESONANCE_WIDTH, _RESONANCE_Q = 6e-3, 2.7  # the first is Γ n³
-_LEVEL_DOUBT = 0.012  # of a level's binding energy, with two or more electrons
-
-
-def kepler_period(binding: Number, charge: float) -> Number:
-    """Return the period 2π n³/Z² of an orbit of this binding energy."""
-    period: Number = 2 * np.pi * charge / (2 * binding) ** 1.5
-    return period
-
-
-def kick_probability(squared_field: Number, photon: float) -> Number:
-    """Return the chance that a slow electron takes a photon as it passes the nucleus (Kramers)."""
-    return _KICK**2 * squared_field / float(photon ** (10 / 3))
-
-
-class Levels(NamedTuple):
-    """Discrete states that one photon reaches.
-
-    photon: the energy that it takes, to within `doubt`. strength: |⟨n|p|g⟩|².
-    binding: that of the outer electron. width: Γ, which is 0 for a bound state.
-    """
-
-    photon: Floats
-    doubt: Floats
-    strength: Floats
-    binding: Floats
-    width: Floats
-
-
-@dataclass(frozen=True)
-class Sketch:
-    """An atom as its limits see it. `smooth` gives |⟨E|p|g⟩|² at photon energies near or above
-    the threshold. Each resonance is its photon energy, the doubt of that, its width and its q.
-    """
-
-    ionisation_energy: float
-    ion_charge: float
-    smooth: Callable[[Floats], Floats]
-    resonances: tuple[tuple[float, float, float, float], ...] = ()
-    level_doubt: float = _LEVEL_DOUBT
-
-    def continuum(self, photons: Floats) -> Floats:
-        """Return `smooth` above the threshold, and 0 below."""
-        lowest = self.ionisation_energy
-        return np.where(photons > lowest, self.smooth(np.maximum(photons, lowest)), 0.0)
-
-    @cached_property
-    def levels(self) -> Levels:
-        """A Rydberg series that carries on the continuum, and then the resonances."""
-        charge = max(self.ion_charge, 1)
-        bindings = charge**2 / (2 * _SHELLS**2)
-        bindings = bindings[bindings < self.ionisation_energy / 2]
-        photons = self.ionisation_energy - bindings
-        strengths = self.smooth(photons) * 2 * np.pi / kepler_period(bindings, charge)
-        rows = [photons, self.level_doubt * bindings, strengths, bindings, 0 * photons]
-        photons, doubts, widths, q = np.reshape(self.resonances, (-1, 4)).T
-        strengths = self.smooth(photons) * np.pi / 2 * widths * (q**2 + 1)
-        shells = np.maximum(np.cbrt(_RESONANCE_WIDTH / widths), 1.5)  # narrow ones are large
-        more = [photons, doubts, strengths, charge**2 / (2 * shells**2), widths]
-        return Levels(*np.hstack([rows, more]))
+_RESONANCE_SHELLS, _RESONANCE_Q = range(2, 6), 2.7
 
 
 def sketch_of(atom: Atom) -> Sketch:
     ionisation = atom.threshold() - atom.ground_estimate
     resonances: list[tuple[float, float, float, float]] = []
-    for shell in _SHELLS[:4].tolist() if atom.ion_electrons else ():
+    for shell in _RESONANCE_SHELLS if atom.ion_electrons else ():
         effective = shell - _RESONANCE_DEFECTS[bool(resonances)] / atom.ion_charge
         binding = atom.ion_charge**2 / (2 * effective**2)
         photon = atom.excited_threshold - binding - atom.ground_estimate
-        width = _RESONANCE_WIDTH / effective**3
-        resonances.append((photon, _LEVEL_DOUBT * binding, width, _RESONANCE_Q))
+        width = RESONANCE_WIDTH / effective**3
+        resonances.append((photon, LEVEL_DOUBT * binding, width, _RESONANCE_Q))
 
     def smooth(photons: Floats) -> Floats:
         fall = (ionisation / photons) ** _FALL[atom.electrons]
         return np.asarray(atom.electrons * _THRESHOLD_STRENGTH * fall)
 
-    doubt = _LEVEL_DOUBT * atom.ion_electrons
-    return Sketch(ionisation, atom.ion_charge, smooth, tuple(resonances), doubt)
+    doubt = LEVEL_DOUBT * atom.ion_electrons
+    excitations = {atom.threshold(state.name) - atom.threshold() for state in atom.ion_states[1:]}
+    return Sketch(ionisation, atom.ion_charge, smooth, tuple(resonances), doubt, (*excitations,))

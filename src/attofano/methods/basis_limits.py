@@ -12,6 +12,7 @@ from attofano.units import HARTREE_EV
 _LOWEST_SHELL = 1.85  # the effective n of the lowest resonance below an ion's N = 3
 _SPIKES = 0.2  # the error that the basis' own false resonances make in a line
 _LOST_SERIES = 0.1  # the share of a line that a Rydberg series of resonances gives back
+_LONG_RANGE = 0.05  # the error in the sidebands of an excited ion
 _SLOW_BEYOND = 0.03  # in hartree: so slow an electron still feels an excited ion beyond the wall
 _LOOSE_CUT = 0.7  # of the default, counted from the threshold
 
@@ -39,6 +40,15 @@ def channel_limits(run: Situation, discretisation: Discretisation) -> Iterator[L
         f"photon_energy_ev: above {in_ev(edge)} eV of absorbed energy the ion can be left in "
         "states that the basis lacks, and narrow peaks there are artefacts; stay below it",
     )
+    if len(ions) > 1 and run.light.soft:
+        excitation = atom.excited_threshold - atom.threshold()
+        yield Limit(
+            "excited ion",
+            _LONG_RANGE * run.share(0, float("inf"), excitation) ** 2,
+            "electron_energy_ev: electrons that leave the ion excited feel its dipole beyond the "
+            "box, so their sidebands are good to a few per cent only; leave their energies out, or "
+            "see how the result changes with tdse.box_bohr",
+        )
     top = atom.excited_threshold + _SLOW_BEYOND
     edge = below(atom.excited_threshold, highest_shell(atom, discretisation.basis))
     yield Limit(

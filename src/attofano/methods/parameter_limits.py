@@ -6,11 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from attofano.arrays import Floats
-from attofano.atom.strengths import Sketch
 from attofano.methods.limits import Limit
 from attofano.model.couplings import background_dipoles
 from attofano.model.parameters import Form, ModelAtom, Parameters
 from attofano.scans.situation import Situation
+from attofano.sketch import Sketch
 from attofano.units import HARTREE_EV
 
 _ENERGY_SLACK_EV = 0.1

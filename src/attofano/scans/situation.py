@@ -11,15 +11,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from attofano.arrays import Floats
-from attofano.atom.strengths import Sketch, kepler_period, kick_probability
 from attofano.config.axes import bounds
 from attofano.pulses.exposure import Exposure
 from attofano.scans.scan import Scan
+from attofano.sketch import Sketch, kepler_period, kick_probability
 from attofano.units import TIME_FS
 
 _TINY = 1e-150
 _MULTIPHOTON_FACTOR = 60  # of ωT/γ^(2n), with Keldysh's γ: it fits hydrogen at 400 and 800 nm
 _MOST_SOFT_PHOTONS = 3  # that are counted on the way to a level
+_SHAKE_UP = 0.3  # the amplitude for leaving the ion excited, over that for not
 _FAINT = 0.02  # the amplitude, over that of the signal, below which a level does not count
 
 
@@ -69,8 +70,9 @@ class Situation:
     def source(self) -> float:
         """The brightest hard light that gives detected electrons, with up to one soft photon."""
         low, high = self.photons
-        photon = self.light.soft_photon
-        return max(float(self.light.brightest(low - photon, high + photon)), _TINY)
+        photon, kept = self.light.soft_photon, np.array([0, *self.atom.excitations])
+        brightest = self.light.brightest(low + kept - photon, high + kept + photon)
+        return max(float(np.max(brightest * np.where(kept, _SHAKE_UP, 1))), _TINY)
 
     def share(self, low: float, high: float, excitation: float = 0.0) -> float:
         """Return the light that meets these absorbed energies on its way to a detected electron.

@@ -5,7 +5,7 @@ from scipy import fft
 
 from attofano.arrays import Complexes, Floats
 from attofano.atom.species import Atom
-from attofano.atom.strengths import kepler_period, kick_probability
+from attofano.sketch import kepler_period, kick_probability
 from attofano.spectra import bin_edges
 from attofano.tdse.drive import Drive
 
