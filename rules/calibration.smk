@@ -27,7 +27,7 @@ if study.of_rule("calibrate"):
     step = study.step("calibrate")
 
     rule calibrate:
-        """Fit both forms of the model."""
+        """Fit the paper's form to the runs, and take the refined form from the structure."""
         input:
             unpack(step.inputs),
         output:
@@ -41,7 +41,6 @@ if study.of_rule("calibrate"):
         log:
             step.log,
         priority: 1
-        localrule: True
         conda:
             ENVIRONMENT
         resources:

@@ -8,23 +8,20 @@ import numpy as np
 from attofano.arrays import Floats
 from attofano.calibration.stage import Target
 from attofano.model.parameters import Form, ModelAtom
-from attofano.spectra import Spectrogram
 
-_BRIGHT = 0.1  # of a run's norm: a step of energy with less is not judged by that run
+_BRIGHT = 0.2  # of the norm of a run's brightest step of energy: a fainter one is not judged by it
 
 
 def fitted_range(
-    atom: ModelAtom, form: Form, runs: Mapping[str, Spectrogram], step_ev: float, allowed: float
+    atom: ModelAtom, form: Form, runs: Mapping[str, Target], photon_ev: float, allowed: float
 ) -> tuple[tuple[float, float], str | None]:
     """Return the longest stretch of the declared range that fits, and a warning if that is not all.
 
-    The range is judged in steps of about `step_ev`, by the relative L2 error of each spectrum.
+    The range is judged in steps of about two photons, by the relative L2 error of each spectrum.
     """
     low, high = atom.valid_energy_ev or (0.0, 0.0)
-    edges = np.linspace(low, high, 1 + max(1, round((high - low) / step_ev))).round(2)
-    errors = np.array(
-        [_errors(Target(run, (low, high)), atom, form, edges) for run in runs.values()]
-    )
+    edges = np.linspace(low, high, 1 + max(1, round((high - low) / (2 * photon_ev)))).round(2)
+    errors = np.array([_errors(run, atom, form, edges) for run in runs.values()])
     fits = errors.max(axis=0) <= allowed
     if fits.all():
         return (low, high), None
@@ -49,4 +46,4 @@ def _errors(target: Target, atom: ModelAtom, form: Form, edges: Floats) -> Float
         np.sqrt(np.histogram(target.energies_ev, edges, weights=np.sum(values**2, axis=(0, 1)))[0])
         for values in (found - expected, expected)
     )
-    return np.asarray(wrong / np.maximum(whole, 1e-300) * (whole > _BRIGHT * np.linalg.norm(whole)))
+    return np.asarray(wrong / np.maximum(whole, 1e-300) * (whole > _BRIGHT * whole.max()))

@@ -6,7 +6,7 @@ from typing import Any
 from attofano.atom.resonances import labelled
 from attofano.atom.species import Atom
 from attofano.atom.structure import Structure
-from attofano.model.parameters import Form, ModelAtom
+from attofano.model.parameters import ModelAtom
 from attofano.units import HARTREE_EV
 
 _PAPER = ("sp2+", "sp3+", "2p2_1S")
@@ -39,20 +39,20 @@ class AtomOutline:
     complete_ev: float
     lines: dict[str, Line]
 
-    def intermediate(self, form: Form) -> dict[str, Line]:
-        return {name: line for name, line in self._of(form).items() if line.total == 1}
-
-    def final(self, form: Form) -> dict[str, Line]:
-        return {name: line for name, line in self._of(form).items() if line.total != 1}
-
-    def _of(self, form: Form) -> dict[str, Line]:
+    def intermediate(self) -> dict[str, Line]:
+        """List those of the paper's form."""
         return {
-            name: line for name, line in self.lines.items() if form == "refined" or name in _PAPER
+            name: line for name, line in self.lines.items() if name in _PAPER and line.total == 1
         }
 
-    def start(self, form: Form) -> ModelAtom:
-        """Return the atom with its resonances in place and every unknown coupling zero."""
-        finals, atom = self.final(form), Atom(self.charge, self.electrons)
+    def final(self) -> dict[str, Line]:
+        return {
+            name: line for name, line in self.lines.items() if name in _PAPER and line.total != 1
+        }
+
+    def start(self) -> ModelAtom:
+        """Return the paper's form with its resonances in place and every unknown coupling zero."""
+        finals, atom = self.final(), Atom(self.charge, self.electrons)
 
         def placed(line: Line) -> dict[str, Any]:
             return {"energy_ev": line.energy_ev, "width_ev": line.width_ev}
@@ -72,18 +72,15 @@ class AtomOutline:
                     | {
                         "q": line.q,
                         "beta": dict.fromkeys(WAVES.values(), 0.0),
-                        "beta_slope": dict.fromkeys(
-                            WAVES.values() if form == "refined" else (), 0.0
-                        ),
                         "zeta": dict.fromkeys(finals, 0.0),
                     }
-                    for name, line in self.intermediate(form).items()
+                    for name, line in self.intermediate().items()
                 },
                 "final_resonances": {
                     name: placed(line) | {"decays_to": {WAVES[line.total]: 1.0}}
                     for name, line in finals.items()
                 },
-                "bound_states": bound if form == "model" and finals else {},
+                "bound_states": bound if finals else {},
             }
         )
 

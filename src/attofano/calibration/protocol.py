@@ -1,6 +1,7 @@
-"""The few TDSE runs on which the model is calibrated, each aimed at some of its parameters."""
+"""The few TDSE runs of a calibration: each is aimed at some parameters of the paper's form."""
 
 import math
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -13,25 +14,15 @@ from attofano.units import HARTREE_EV, TIME_FS
 # Both fields are so weak that orders beyond the second stay below 1e-3.
 _XUV_W_CM2 = 1e9
 _IR_W_CM2 = 1e8
+SLOWEST_CHECKED_EV = 0.3
 _SEPARATION = 3.2  # in FWHM: the overlap of the pulses is then 1e-3
-
-
-def linked(outline: AtomOutline, ir_ev: float) -> list[tuple[str, str]]:
-    """List the pairs of resonances whose coupling is fitted: the paper's, and all close ones."""
-    paper = {(a, b) for a in outline.intermediate("model") for b in outline.final("model")}
-    return [
-        (first, second)
-        for first, a in outline.intermediate("refined").items()
-        for second, b in outline.final("refined").items()
-        if (first, second) in paper or abs(a.energy_ev - b.energy_ev) < 2 * ir_ev
-    ]
 
 
 def protocol(outline: AtomOutline, settings: CalibrationSettings) -> dict[str, Scan]:
     """Return the runs by name. The name begins with what the run is for."""
     ir, fwhm, (low, high) = settings.ir_photon_energy_ev, settings.fwhm_fs, outline.window_ev
     ionisation, energies = outline.ionisation_energy_ev, _energies(outline)
-    bright = outline.intermediate("refined")
+    bright = {name: line for name, line in outline.lines.items() if line.total == 1}
     xuv = {"kind": "gaussian", "fwhm_fs": fwhm, "intensity_w_cm2": _XUV_W_CM2}
     burst_fs = 4 * math.log(2) * HARTREE_EV * TIME_FS / (0.7 * (high - low))
     broad = xuv | {"photon_energy_ev": ionisation + (low + high) / 2}
@@ -65,18 +56,17 @@ def protocol(outline: AtomOutline, settings: CalibrationSettings) -> dict[str, S
     runs = {
         "scale": scan(train, [max((ir * np.linspace(1, 1.05, 51)).tolist(), key=comb_clearance)])
     }
-    for name, line in bright.items():
+    for name, line in outline.intermediate().items():
         photon = ionisation + line.energy_ev
         runs[f"line_{name}"] = scan(train, [photon / (2 * round((photon / ir - 1) / 2) + 1)])
         runs[f"beta_{name}"] = scan(aimed(line.energy_ev), [ir], apart)
-        runs[f"colours_{name}"] = scan(aimed(line.energy_ev), [0.8 * ir, 1.2 * ir], apart)
-    for name, line in outline.final("model").items():
+    for name, line in outline.final().items():
         for side, sign in (("below", -1), ("above", 1)):
             photon = clear_photon(line.energy_ev, sign)
             runs[f"direct_{name}_{side}"] = scan(
                 aimed(line.energy_ev + sign * photon), [photon], [0.0]
             )
-    for first, second in linked(outline, ir):
+    for first, second in product(outline.intermediate(), outline.final()):
         gap = abs(bright[first].energy_ev - outline.lines[second].energy_ev)
         if gap > 0.6 * ir:
             runs[f"link_{first}_{second}"] = scan(aimed(bright[first].energy_ev), [gap], apart)
@@ -85,6 +75,30 @@ def protocol(outline: AtomOutline, settings: CalibrationSettings) -> dict[str, S
     quarter_cycle = np.pi / 2 * HARTREE_EV / ir * TIME_FS
     runs["background"] = scan(broad | {"fwhm_fs": burst_fs}, [ir], [0.0, quarter_cycle])
     return runs
+
+
+def comb_check(
+    ionisation_ev: float, window_ev: tuple[float, float], settings: CalibrationSettings
+) -> Scan:
+    """Return a RABBITT scan across a window, with lines that grow as the cross section falls."""
+    ir, fwhm = settings.ir_photon_energy_ev, settings.fwhm_fs
+    first, last = ((ionisation_ev + edge) / ir for edge in window_ev)
+    orders = range(math.floor(first) - 1 | 1, math.floor(last), 2)
+    lines = [
+        {"order": n, "intensity_w_cm2": _XUV_W_CM2 * (n / last) ** 3, "phase_rad": n**2}
+        for n in orders
+    ]
+    return Scan.model_validate(
+        {
+            "pump": {"kind": "comb", "fwhm_fs": fwhm, "harmonics": lines},
+            "probe": {"kind": "gaussian", "fwhm_fs": fwhm, "intensity_w_cm2": _IR_W_CM2},
+            "ir_photon_energy_ev": ir,
+            "delay_fs": [0.0, np.pi / 2 * HARTREE_EV / ir * TIME_FS],
+            "electron_energy_ev": np.arange(
+                max(window_ev[0], SLOWEST_CHECKED_EV), window_ev[1], 0.04
+            ).tolist(),
+        }
+    )
 
 
 def _energies(outline: AtomOutline) -> list[float]:

@@ -10,6 +10,7 @@ import scipy
 from attofano.analysis.covariance import covariance
 from attofano.arrays import Complexes, Floats
 from attofano.model.amplitudes import Evaluation, model_channels
+from attofano.model.forms import amplitudes
 from attofano.model.parameters import Form, ModelAtom
 from attofano.scans.scan import Scan
 from attofano.spectra import Spectrogram
@@ -36,16 +37,17 @@ class Target:
         self.energies_ev, self.waves = energies[kept], waves[..., kept]
         self.weights = np.sqrt(np.gradient(energies)[kept])
         self._delays = scan.delays()
-        self._pulses = [[field.gaussians().pulses for field in pair] for pair in scan.pairs()]
+        self._pairs = list(scan.pairs())
 
     def predicted(self, atom: ModelAtom, form: Form) -> Complexes:
         rows = [model_channels(atom).index(channel) for channel in self._channels]
-        waves = [
-            Evaluation(atom, form, pump, probe, order=self._order).amplitudes(
-                self._delays, self.energies_ev / HARTREE_EV
-            )[rows]
-            for pump, probe in self._pulses
-        ]
+        axes, waves = (self._delays, self.energies_ev / HARTREE_EV), []
+        for pump, probe in self._pairs:
+            if form == "refined":
+                waves.append(amplitudes(atom, form, pump, probe, *axes)[rows])
+                continue
+            pulses = pump.gaussians().pulses, probe.gaussians().pulses
+            waves.append(Evaluation(atom, *pulses, orders=[self._order]).amplitudes(*axes)[rows])
         return np.asarray(np.stack(waves, axis=1) / np.sqrt(HARTREE_EV))
 
     def residual(self, atom: ModelAtom, form: Form, measure: Measure) -> Floats:
@@ -77,7 +79,6 @@ class Fitted:
 
 def fit_stage(
     start: Fitted,
-    form: Form,
     paths: Sequence[str],
     targets: Sequence[Target],
     measure: Measure,
@@ -98,7 +99,7 @@ def fit_stage(
 
     def residual(values: Floats) -> Floats:
         atom = changed(values)
-        return np.concatenate([target.residual(atom, form, measure) for target in targets])
+        return np.concatenate([target.residual(atom, "model", measure) for target in targets])
 
     values = np.array([start.atom.number(path) for path in paths], dtype=np.float64)
     if linear:
@@ -109,7 +110,7 @@ def fit_stage(
             residual, values, bounds=(lowest, np.inf), x_scale="jac", ftol=1e-6
         )
         values, jacobian, misfit = result.x, np.asarray(result.jac), result.fun
-    ends = np.cumsum([len(target.residual(start.atom, form, measure)) for target in targets])
+    ends = np.cumsum([len(target.residual(start.atom, "model", measure)) for target in targets])
     scales = np.concatenate(
         [np.full(len(r), np.linalg.norm(r)) for r in np.split(misfit, ends[:-1])]
     )

@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
-from pydantic import AfterValidator, BeforeValidator, PositiveFloat, ValidationInfo
+from pydantic import AfterValidator, BeforeValidator, Field, PositiveFloat, ValidationInfo
 
 _LARGEST, SMALLEST = 1e25, 1e-20
 """Beyond any pulse in any of our units, and such that products of a few cannot overflow."""
@@ -62,3 +62,9 @@ Real = Annotated[float, AfterValidator(_not_huge)]
 Intensity = Annotated[PositiveFloat, AfterValidator(_not_huge)]
 Size = Annotated[PositiveFloat, AfterValidator(_not_huge), AfterValidator(_not_tiny)]
 """A duration, a length or an energy, by which a formula may divide."""
+
+
+FocusRatio = Annotated[float, Field(ge=0, le=10)]
+"""The width of the XUV beam over that of the IR beam."""
+Jitter = Annotated[float, Field(ge=0, le=1e4)]
+"""The rms of the delay about its nominal value, in fs."""

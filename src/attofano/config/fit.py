@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, NonNegativeFloat, PositiveFloat, model_validator
 
-from attofano.config.base import lower_case
+from attofano.config.base import FocusRatio, Jitter, lower_case
 from attofano.config.pulses import Pulse
 from attofano.errors import KeyFault
 from attofano.schema import Section
@@ -15,7 +15,8 @@ class Instrument(Section):
     """The data are scale × spectrum(E − energy offset, τ − delay offset), blurred, + background.
 
     resolution_ev is the FWHM of a Gaussian. The background is per eV, like the data. A scale that
-    is left out starts from the value that matches the total signal.
+    is left out starts from the value that matches the total signal. The last two keys average
+    the spectrum, as they do in a scan.
     """
 
     resolution_ev: NonNegativeFloat = 0.0
@@ -23,6 +24,8 @@ class Instrument(Section):
     energy_offset_ev: float = 0.0
     scale: PositiveFloat | None = None
     background: float = 0.0
+    focus_ratio: FocusRatio = 0.0
+    delay_jitter_fs: Jitter = 0.0
 
 
 class Varied(Section):

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import TypeAdapter, ValidationError, model_validator
 
 from attofano.config.axes import Axis, Range, bounds, size
-from attofano.config.base import SMALLEST
+from attofano.config.base import SMALLEST, FocusRatio, Jitter
 from attofano.config.pulses import Pulse
 from attofano.errors import KeyFault
 from attofano.schema import Section, with_numbers
@@ -30,6 +30,8 @@ class ScanSettings(Section):
     delay_fs: Axis = (0.0,)
     electron_energy_ev: Axis
     vary: dict[str, Axis] = {}  # noqa: RUF012
+    focus_ratio: FocusRatio = 0.0
+    delay_jitter_fs: Jitter = 0.0
 
     @model_validator(mode="before")
     @classmethod
@@ -53,6 +55,11 @@ class ScanSettings(Section):
             if axis is not None and bounds(axis)[0] < SMALLEST:
                 raise KeyFault(key, f"{bounds(axis)[0]:g} is too small to compute with")
         return self
+
+    @property
+    def is_averaged(self) -> bool:
+        """An average has no amplitudes."""
+        return bool(self.focus_ratio or self.delay_jitter_fs)
 
     def shape(self) -> tuple[int, ...]:
         """Return the length of each axis, without making the axes."""

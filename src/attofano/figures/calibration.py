@@ -1,4 +1,4 @@
-"""The calibration's own runs, with the model on top."""
+"""The calibration's runs, with both forms of the model on top."""
 
 from collections.abc import Mapping
 from typing import get_args
@@ -19,7 +19,7 @@ def calibration_figure(
 ) -> Figure:
     """The paper's four panels, or two where the atom has no resonances."""
     panels = {"(a) XUV alone, off resonance": ("scale", outline.window_ev)}
-    if bright := outline.intermediate("model"):
+    if bright := outline.intermediate():
         name, line = next(iter(bright.items()))
         lower = line.energy_ev - ir_ev
         panels[f"(b) XUV alone, on {name}"] = (
@@ -27,7 +27,7 @@ def calibration_figure(
             (line.energy_ev - 0.5, line.energy_ev + 0.5),
         )
         panels[f"(c) Separated pulses, below {name}"] = (f"beta_{name}", (lower - 0.6, lower + 0.6))
-        for final, target in outline.final("model").items():
+        for final, target in outline.final().items():
             near = target.energy_ev - 8 * target.width_ev, target.energy_ev + 8 * target.width_ev
             panels[f"(d) Separated pulses, {name} to {final}"] = (f"link_{name}_{final}", near)
     else:

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import Self
 
+import numpy as np
+
 from attofano.arrays import Complexes
 from attofano.atom.strengths import sketch_of
 from attofano.atom.structure import Structure
@@ -46,7 +48,9 @@ class AbInitio(Method[Structure]):
 
     def longest_run(self) -> float:
         """Return the longest time from the start of one pulse to the end of the other."""
-        delays = [delay / TIME_FS for delay in bounds(self.scan.delay_fs)]
+        delays = (
+            np.array(bounds(self.scan.delay_fs)) / TIME_FS + self.scan.average().offsets[[0, -1]]
+        )
         pairs = self.scan.sampled_pairs()
         return max(
             Run(*pair, delay).duration(self.discretisation.numerics)
@@ -60,7 +64,7 @@ class AbInitio(Method[Structure]):
         """Wrap amplitudes in atomic units, with the discretisation and the results of checks."""
         shifted = atom.with_ground_energy(self.discretisation.numerics.ground_energy)
         return from_amplitudes(
-            self.scan.axes(),
+            self.scan.computed_axes(),
             channels,
             amplitudes,
             method=self.name,

@@ -36,7 +36,7 @@ class Method(ABC, Generic[AtomT]):
     @classmethod
     def plan(cls, scan: Scan, atom: str | Ion, settings: TdseSettings, *, amplitudes: bool) -> Self:
         """Settle all that the user left open, or raise a KeyFault. This must be quick."""
-        return cls(scan, amplitudes)
+        return cls(scan, amplitudes and not scan.is_averaged)
 
     @abstractmethod
     def cost(self) -> Cost:
@@ -65,6 +65,11 @@ class Method(ABC, Generic[AtomT]):
         return self.recorded(result, concerns)
 
     def recorded(self, result: Spectrogram, concerns: list[str]) -> Spectrogram:
+        if self.scan.is_averaged:
+            spectrum = self.scan.average().of(result.spectrum)
+            result = replace(
+                result, axes=self.scan.axes(), spectrum=spectrum, amplitudes=None, channels=()
+            )
         settings = {"scan": self.scan.model_dump(mode="json"), **result.settings}
         result = replace(result, settings=settings | {"warnings": concerns})
         return result if self.amplitudes else replace(result, amplitudes=None, channels=())

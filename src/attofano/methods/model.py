@@ -16,7 +16,7 @@ from attofano.methods.limits import (
     low_order_in_soft_light,
 )
 from attofano.methods.parameter_limits import lacking_resonances, range_limits, sketch_of_parameters
-from attofano.model.amplitudes import Evaluation, model_channels
+from attofano.model.forms import blocks, channels_of
 from attofano.model.parameters import Form, ModelAtom, Parameters
 from attofano.scans.situation import Situation, situations
 from attofano.spectra import Spectrogram
@@ -40,9 +40,12 @@ class Model(Method[Parameters]):
         held = output_bytes(scan.points(), _USUAL_CHANNELS * self.amplitudes)
         return Cost(1 + gaussians * each, held + _WORKING_BYTES)
 
+    def expansion_error(self) -> float:
+        """Return by how much a pulse differs from the Gaussians that stand for it."""
+        return max(field.gaussians().error for pair in self.scan.sampled_pairs() for field in pair)
+
     def concerns(self, atom: Parameters | None) -> list[str]:
-        fields = (field for pair in self.scan.sampled_pairs() for field in pair)
-        error = max(field.gaussians().error for field in fields)
+        error = self.expansion_error()
         found = [f"a pulse differs from its Gaussians by {error:.1%}"] * (error > _EXPANSION_ERROR)
         if atom is None:
             return found
@@ -67,30 +70,32 @@ class Model(Method[Parameters]):
 
     def solve(self, atom: Parameters, report: Report) -> Spectrogram:
         scan, parameters = self.scan, atom.of(self.form)
-        delays, energies, shape = scan.delays(), scan.energies(), scan.shape()
-        channels = model_channels(parameters)
+        delays, energies, axes = scan.delays(), scan.energies(), scan.computed_axes()
+        shape = tuple(len(axis) for axis in axes.values())
+        fields = [pump + probe for pump, probe in scan.sampled_pairs()]
+        channels = channels_of(parameters, self.form, fields, scan.energy_bounds()[1])
         spectrum = np.empty(shape).reshape(-1, *shape[-2:])
-        waves = np.empty((len(channels) * self.amplitudes, *spectrum.shape), dtype=np.complex128)
-        expansion_error, done = 0.0, 0
-        for index, fields in enumerate(scan.pairs()):
-            pump, probe = (field.gaussians() for field in fields)
-            expansion_error = max(expansion_error, pump.error, probe.error)
-            evaluation = Evaluation(parameters, self.form, pump.pulses, probe.pulses)
-            for rows, columns, block in evaluation.blocks(delays, energies):
+        waves = np.zeros((len(channels) * self.amplitudes, *spectrum.shape), dtype=np.complex128)
+        done = 0
+        for index, pair in enumerate(scan.pairs()):
+            for rows, columns, block in blocks(parameters, self.form, *pair, delays, energies):
                 block /= np.sqrt(HARTREE_EV)
                 spectrum[index, rows[:, None], columns] = np.sum(block.real**2 + block.imag**2, 0)
                 if self.amplitudes:
-                    waves[:, index, rows[:, None], columns] = block
+                    waves[: len(block), index, rows[:, None], columns] = block[: len(waves)]
                 done += len(rows) * len(columns)
                 report(done / spectrum.size)
         return Spectrogram(
-            scan.axes(),
+            axes,
             spectrum.reshape(shape),
             self.name,
             parameters.ionisation_energy_ev,
             waves.reshape(len(channels), *shape) if self.amplitudes else None,
             channels,
-            {"parameters": parameters.model_dump(mode="json"), "expansion_error": expansion_error},
+            {
+                "parameters": parameters.model_dump(mode="json"),
+                "expansion_error": self.expansion_error(),
+            },
         )
 
 

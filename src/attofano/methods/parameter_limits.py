@@ -9,12 +9,19 @@ from attofano.arrays import Floats
 from attofano.methods.limits import Limit
 from attofano.model.couplings import background_dipoles
 from attofano.model.parameters import Form, ModelAtom, Parameters
+from attofano.model.tables import PhotonTable
 from attofano.scans.situation import Situation
 from attofano.sketch import Sketch
 from attofano.units import HARTREE_EV
 
 _ENERGY_SLACK_EV = 0.1
 _SMOOTH_BEYOND = 0.04  # in hartree: this far beyond their range, parameters serve a first photon
+_THRESHOLD = 0.02  # in hartree: just above an ion's threshold, tables are not smooth either
+# The error of a band: from a series that is not listed, and from a revival of one.
+_CROWDED, _REVIVAL = 0.15, 0.1
+# The same over the disturbance of a resonance whose shift is given, of another, of a bound state.
+_MOVED_LEVEL, _MOVED_UNKNOWN, _MOVED_BOUND = 0.01, 0.04, 0.1
+_NOTABLE = 0.1  # of the strongest soft light: a weaker colour may lie beyond a table
 _SLOWEST = 0.05  # in hartree: the sketch takes the dipole no nearer to the threshold
 
 
@@ -62,7 +69,7 @@ def lacking_resonances(run: Situation, parameters: Parameters, form: Form) -> It
         ("harmonic", atom.intermediate_resonances, known.intermediate_resonances, [0], photon),
         ("sideband", atom.final_resonances, known.final_resonances, [-photon, photon], 0),
     ):
-        for name in all_known.keys() - ours.keys():
+        for name in (name for name in all_known if name not in ours):
             pole = all_known[name].pole - atom.ground_energy
             if low - margin < pole.real < high + margin and (photon or band == "harmonic"):
                 sources = pole.real + np.array(offsets)
@@ -73,3 +80,81 @@ def lacking_resonances(run: Situation, parameters: Parameters, form: Form) -> It
                     f"electron_energy_ev: a {band} meets the resonance {name} at "
                     f"{all_known[name].energy_ev:.2f} eV, which this form lacks; use 'refined'",
                 )
+
+
+def table_limits(run: Situation, atom: ModelAtom) -> Iterator[Limit]:
+    """Tables must span the electrons and the probe."""
+    low, high = run.slowest * HARTREE_EV, run.fastest * HARTREE_EV
+    quivers = {
+        abs(part.frequency): abs(part.amplitude / part.frequency) for part in run.light.soft.parts
+    }
+    photons = [
+        each * HARTREE_EV
+        for each, size in quivers.items()
+        if size > _NOTABLE * max(quivers.values())
+    ]
+    for path, table in atom.energy_tables().items():
+        first, last = table.energy_ev[0], table.energy_ev[-1]
+        if low < first - _ENERGY_SLACK_EV or high > last + _ENERGY_SLACK_EV:
+            text = (
+                f"{path}.energy_ev: this table runs from {first:g} to {last:g} eV, too short for "
+                f"electrons of {low:.4g} to {high:.4g} eV; narrow the scan, or calibrate anew"
+            )
+            yield Limit("short table", 1, text)
+            break
+    for path, table in atom.energy_tables().items():
+        if isinstance(table, PhotonTable) and photons:
+            first, last = table.photon_range_ev()
+            if not first <= min(photons) <= max(photons) <= last:
+                text = (
+                    f"{path}.photon_ev: this table runs from {first:g} to {last:g} eV, too short "
+                    "for this probe; calibrate with it as calibration.ir_photon_energy_ev"
+                )
+                yield Limit("short in photons", 1, text)
+                break
+
+
+def level_limits(run: Situation, atom: ModelAtom) -> Iterator[Limit]:
+    """Levels that are not listed, and listed ones that soft light moves too far."""
+    ionisation = -atom.ground_energy
+    if atom.crowded_energy_ev:
+        first, last = atom.crowded_energy_ev
+        yield Limit(
+            "crowded",
+            _CROWDED
+            * run.share(
+                ionisation + first / HARTREE_EV, ionisation + last / HARTREE_EV + _THRESHOLD
+            )
+            ** 2,
+            f"photon_energy_ev: from {first:g} to {last:g} eV of electron energy lie resonances "
+            "that the parameters lack; keep harmonics and sidebands off that range",
+        )
+    series = [state for state in atom.bound_states.values() if state.ends_series]
+    if not series:
+        yield Limit(
+            "below threshold",
+            run.share(ionisation / 2, ionisation),
+            "bound_states: light below the threshold excites levels that the parameters lack; "
+            "calibrate down to the threshold, or use 'perturbative'",
+        )
+    elif (
+        run.returning_shell > atom.ion_charge / math.sqrt(-2 * series[0].energy_ev / HARTREE_EV) + 1
+    ):
+        yield Limit(
+            "revival",
+            _REVIVAL,
+            "delay_fs: Rydberg states beyond those listed come back to the ion in this time; use "
+            "'perturbative' or the TDSE",
+        )
+    if (disturbance := run.level_disturbance()).size:
+        levels = run.atom.levels
+        listed = [*atom.intermediate_resonances.values(), *atom.final_resonances.values()]
+        known = _MOVED_LEVEL if listed and all(level.shift for level in listed) else _MOVED_UNKNOWN
+        errors = disturbance * np.where(levels.width > 0, known, _MOVED_BOUND)
+        photon = levels.photon[errors.argmax()] * HARTREE_EV
+        yield Limit(
+            "level",
+            math.hypot(*errors),
+            f"intensity_w_cm2: the IR drives the level near {photon:.1f} eV harder than its listed "
+            "couplings can tell; lower it or use the TDSE",
+        )

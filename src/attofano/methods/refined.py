@@ -1,26 +1,80 @@
-"""The method `refined`: the model with the terms that the paper's form leaves out."""
+"""The method `refined`: the model to all orders in the soft light."""
 
+import math
 from collections.abc import Iterator
 
-from attofano.methods.limits import Limit, low_order_in_soft_light
+import numpy as np
+
+from attofano.methods.cost import Cost, output_bytes
+from attofano.methods.limits import Limit
 from attofano.methods.model import Model
+from attofano.methods.parameter_limits import level_limits, table_limits
+from attofano.model.all_orders import highest_orbital
 from attofano.model.parameters import ModelAtom
+from attofano.pulses.field import VISIBLE
 from attofano.scans.situation import Situation
 
-_FLIGHT, _COULOMB = 0.03, 2.0  # times (kA/ω)⁴, and times (Zω/k³)²: the error of a band
+# Measured rates. A value is one channel, with its nodes, at one time.
+_SECONDS_PER_PAIR, _SECONDS_PER_VALUE, _SECONDS_PER_POINT = 0.1, 1e-6, 1e-7
+_WORKING_BYTES, _BYTES_PER_VALUE = 250e6, 1500
+_STEP, _MOMENTUM_PER_PIECE = 4.0, 0.25  # typical ones
+# The error of a band from each cause.
+_UNTABLED_PULL = 0.5  # times Zω/k³
+_PULL_IN_STRONG_FIELDS, _MOST_PULL = 0.12, 1.5  # times (kA/ω)² Zω/k³, where the last levels off
+_KICKED = 1.0  # times (A/k)²
+_CLOSED_CHANNELS = 0.02  # times (kA/ω)⁴
 
 
 class Refined(Model):
     name = form = "refined"
     stated_error = 0.05
 
+    def cost(self) -> Cost:
+        scan, pairs = self.scan, list(self.scan.sampled_pairs())
+        slowest, fastest = scan.energy_bounds()
+        excursion = max((pump + probe).split(VISIBLE)[0].excursion() for pump, probe in pairs)
+        channels = 1 + highest_orbital(fastest, excursion)
+        values = (
+            channels * max(np.ptp(field.window(1e-5)) for pair in pairs for field in pair) / _STEP
+        )
+        pieces = 1 + (math.sqrt(2 * fastest) - math.sqrt(2 * slowest)) / _MOMENTUM_PER_PIECE
+        seconds = pieces * (
+            scan.pair_count() * _SECONDS_PER_PAIR + scan.runs() * values * _SECONDS_PER_VALUE
+        )
+        held = output_bytes(scan.points(), channels * self.amplitudes)
+        return Cost(
+            0.5 + seconds + scan.points() * channels * _SECONDS_PER_POINT,
+            held + _WORKING_BYTES + values * _BYTES_PER_VALUE,
+        )
+
+    def expansion_error(self) -> float:
+        """It takes any pulse as it is."""
+        return 0.0
+
     def soft_light_limits(self, atom: ModelAtom, run: Situation) -> Iterator[Limit]:
-        yield from low_order_in_soft_light(run, _FLIGHT * run.flight_error() ** 2, "the TDSE")
+        yield from table_limits(run, atom)
+        yield from level_limits(run, atom)
+        finals, pull, flight = atom.final_channels.values(), run.coulomb_error(), run.flight_error()
+        if not all(final.table for final in finals):
+            yield Limit(
+                "pull",
+                _UNTABLED_PULL * pull,
+                "electron_energy_ev: these electrons are too slow for this probe, unless the "
+                "parameters have tables; calibrate on these energies, or use 'perturbative'",
+            )
+        if any(final.couplings_au is not None for final in finals):
+            yield Limit(
+                "channels",
+                _CLOSED_CHANNELS * flight**2,
+                f"intensity_w_cm2: the IR is too strong (kA/ω is {run.kick:.2g}) for the channels "
+                "that the parameters list; add some, or leave out couplings_au",
+            )
         yield Limit(
-            "pull",
-            _COULOMB * run.coulomb_error() ** 2,
-            "electron_energy_ev: these electrons are too slow for this probe, as the ion's pull "
-            "is taken in first order; use 'perturbative' or the TDSE",
+            "slow",
+            _PULL_IN_STRONG_FIELDS * min(flight, 2) * min(pull, _MOST_PULL)
+            + _KICKED * run.recoil_error(),
+            "intensity_w_cm2: the IR is too strong for the slowest of these electrons, which it "
+            "drives while the ion still holds them; lower it, leave them out, or use the TDSE",
         )
 
 

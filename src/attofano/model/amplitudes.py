@@ -1,6 +1,6 @@
-"""The model's photoelectron amplitudes for any pump and probe."""
+"""The paper's form: its photoelectron amplitudes for any pump and probe."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from attofano.arrays import Complexes, Floats, Integers
 from attofano.model.folding import Lines, Term, add_terms
 from attofano.model.matrix_element import MatrixElement
 from attofano.model.orders import Orders
-from attofano.model.parameters import Form, ModelAtom
+from attofano.model.parameters import ModelAtom
 from attofano.pulses.gaussian import Gaussian
 from attofano.spectra import GROUND, Channel
 
@@ -25,36 +25,33 @@ def model_channels(atom: ModelAtom) -> tuple[Channel, ...]:
 
 
 class Evaluation:
-    """The model for one pump and one probe, given as Gaussians.
+    """The model in closed form, for one pump and one probe that are given as Gaussians.
 
-    `order` is the highest order in the field: at most 3 in the paper's form and 4 in the refined
-    one. Photons above half the ionisation energy are "hard". Above second order there is one hard
-    photon, first, and the others are soft ones from one pulse. A `tolerance` of 0 skips no pair
-    of pulses and interpolates nothing.
+    `orders` lists the orders in the field that are kept. Photons above half the ionisation energy
+    are "hard". In third order there is one hard photon, first, and then two soft ones from one
+    pulse. A `tolerance` of 0 skips no pair of pulses and interpolates nothing.
     """
 
     def __init__(
         self,
         atom: ModelAtom,
-        form: Form,
         pump: Sequence[Gaussian],
         probe: Sequence[Gaussian],
         *,
-        order: int = 4,
+        orders: Collection[int] = (1, 2, 3),
         tolerance: float = TOLERANCE,
     ) -> None:
-        self._atom, self._form, self._tolerance = atom, form, tolerance
+        self._atom, self._tolerance = atom, tolerance
         hard: list[Lines] = []
         soft: list[Lines] = []
         for pulses, delayed in ((pump, False), (probe, True)):
             for kind, is_hard in ((hard, True), (soft, False)):
                 alike = [p for p in pulses if (2 * p.frequency > -atom.ground_energy) == is_hard]
                 kind += [Lines(tuple(alike), delayed)] if alike else []
-        self._lines = hard + soft
-        orders = Orders(atom, form)
-        self.terms = orders.second(hard, soft) if order > 1 else []
-        if order > 2 and hard:
-            self.terms += [term for lines in soft for term in orders.higher(hard, lines, order)]
+        self._lines, terms = hard + soft if 1 in orders else [], Orders(atom)
+        self.terms = [terms.second(hard + soft)] if 2 in orders else []
+        if 3 in orders and hard:
+            self.terms += [term for lines in soft for term in terms.third(hard, lines)]
         self.terms = [term for term in self.terms if term.pairs]
 
     def amplitudes(self, delays: Floats, energies: Floats) -> Complexes:
@@ -74,9 +71,7 @@ class Evaluation:
             chunk = energies[columns]
             transfers = chunk - atom.ground_energy
             coefficients = _stacked(self.terms, chunk, len(model_channels(atom)))
-            dipoles = (
-                -1j * np.sqrt(2 * np.pi) * MatrixElement(atom, self._form, chunk).one_photon().T
-            )
+            dipoles = -1j * np.sqrt(2 * np.pi) * MatrixElement(atom, "model", chunk).one_photon().T
             spectra = [sum(p.spectrum(transfers) for p in lines.pulses) for lines in self._lines]
             for rows in _chunks(delays, _DELAY_CHUNK):
                 block = np.zeros(

@@ -1,6 +1,7 @@
 """Dipole couplings of the unstructured continua."""
 
 import numpy as np
+from scipy.special import loggamma
 
 from attofano.arrays import Complexes, Floats
 from attofano.model.parameters import IntermediateChannel, ModelAtom
@@ -43,7 +44,28 @@ def _dipole(atom: ModelAtom, channel: IntermediateChannel, energies: Floats) -> 
     if channel.plane_wave_charge:
         modulus *= plane_wave_dipole(k, channel.plane_wave_charge)
     phase = channel.phase_rad + channel.phase_slope_au * (k - reference)
-    return np.asarray(modulus * np.exp(1j * phase))
+    dipole: Complexes = modulus * np.exp(1j * phase)
+    if channel.table:
+        wave = coulomb_factor(k, channel.orbital, atom.ion_charge)
+        dipole *= channel.table.at(energies) * (
+            wave if channel.plane_wave_charge else wave / abs(wave)
+        )
+    return dipole
+
+
+def coulomb_factor(k: Floats, orbital: int, charge: float) -> Complexes:
+    """Return Γ(ℓ + 1 − iZ/k) exp(πZ/2k)/ℓ!: a Coulomb wave over a free one, at the nucleus."""
+    logarithm = loggamma(orbital + 1 - 1j * charge / k) - loggamma(orbital + 1)
+    return np.asarray(np.exp(logarithm + np.pi * charge / (2 * k)))
+
+
+def threshold_phase(atom: ModelAtom, energies: Floats) -> Complexes:
+    """Return the phase factor of the first tabled dipole, which winds ever faster as k falls."""
+    for channel in atom.intermediate_channels.values():
+        if channel.table:
+            wave = coulomb_factor(momenta(energies), channel.orbital, atom.ion_charge)
+            return np.asarray(wave / np.abs(wave))
+    return np.ones(len(energies), dtype=np.complex128)
 
 
 def continuum_couplings(atom: ModelAtom, energies: Floats) -> Floats:

@@ -4,8 +4,6 @@ To all orders the flight multiplies the amplitude of an electron born at t by ex
 u = i ∫A dt = u₊ + u₋. The absorption part is u₊ ≈ −A₊/ω, and u₋ = −conj(u₊).
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from attofano.pulses.expansion import expand
@@ -13,7 +11,7 @@ from attofano.pulses.field import Field
 from attofano.pulses.gaussian import Gaussian
 from attofano.pulses.sampled import Sampled
 
-_TOLERANCES = {2: 5e-3, 3: 3e-2}
+_TOLERANCE = 5e-3
 
 
 def carrier(pulses: tuple[Gaussian, ...]) -> float:
@@ -23,9 +21,9 @@ def carrier(pulses: tuple[Gaussian, ...]) -> float:
 
 
 class SoftField:
-    """Products u₊^a u₋^b of one field. With `frozen`, 1/ω is taken at the carrier."""
+    """Products of u₊ and u₋ of one field, with 1/ω taken at the carrier."""
 
-    def __init__(self, pulses: tuple[Gaussian, ...], *, frozen: bool) -> None:
+    def __init__(self, pulses: tuple[Gaussian, ...]) -> None:
         field = Field(pulses)
         self.frequency = carrier(pulses)
         start, stop = field.window(1e-6)
@@ -35,28 +33,18 @@ class SoftField:
         offsets = 2 * np.pi * np.fft.fftfreq(len(envelope), self._times[1] - self._times[0])
         spectrum = np.fft.ifft(envelope)
         self.spread = float(np.sqrt(2 * np.average(offsets**2, weights=np.abs(spectrum) ** 2)))
-        frequencies = np.maximum(self.frequency + offsets * (not frozen), self.frequency / 4)
-        self._envelope = -np.fft.fft(spectrum / frequencies)
-        self._products: dict[tuple[int, int], tuple[Gaussian, ...]] = {}
+        self._envelope = -envelope / self.frequency
 
-    def product(self, absorbed: int, emitted: int) -> tuple[Gaussian, ...]:
-        """Return Gaussians whose absorption parts add up to u₊^absorbed u₋^emitted."""
-        if emitted > absorbed:
-            sign = (-1) ** (absorbed + emitted)
-            return scaled(
-                tuple(pulse.mirrored() for pulse in self.product(emitted, absorbed)), sign
-            )
-        if (absorbed, emitted) not in self._products:
-            envelope = 2 * self._envelope**absorbed * (-self._envelope.conj()) ** emitted
-            pulse = Sampled(self._times, envelope, (absorbed - emitted) * self.frequency)
-            self._products[absorbed, emitted] = expand(
-                pulse, _TOLERANCES[absorbed + emitted]
-            ).pulses
-        return self._products[absorbed, emitted]
+    def square(self) -> tuple[Gaussian, ...]:
+        """Return Gaussians whose absorption parts add up to u₊²."""
+        return expand(
+            Sampled(self._times, 2 * self._envelope**2, 2 * self.frequency), _TOLERANCE
+        ).pulses
 
-
-def scaled(pulses: tuple[Gaussian, ...], factor: float) -> tuple[Gaussian, ...]:
-    return tuple(replace(pulse, amplitude=factor * pulse.amplitude) for pulse in pulses)
+    def intensity(self) -> tuple[Gaussian, ...]:
+        """The same for u₊u₋."""
+        product = -2 * self._envelope * self._envelope.conj()
+        return expand(Sampled(self._times, product, 0.0), _TOLERANCE).pulses
 
 
 def squared(pulse: Gaussian) -> Gaussian:

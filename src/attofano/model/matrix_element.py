@@ -10,7 +10,8 @@ A resonance that decays to several channels meets one combination of them, the r
 continuum, and the others are decoupled. So it enters through its unit vector of couplings.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
 
 import numpy as np
 
@@ -32,7 +33,7 @@ def poles_of(atom: ModelAtom) -> Complexes:
     return np.array(resonances + bound, dtype=np.complex128)
 
 
-def _direction(weights: Mapping[str, float], labels: Iterable[str]) -> Floats:
+def direction_of(weights: Mapping[str, float], labels: Iterable[str]) -> Floats:
     vector = np.array([weights.get(label, 0.0) for label in labels])
     vector[0] += not weights
     return np.asarray(vector / np.linalg.norm(vector))
@@ -58,17 +59,18 @@ class MatrixElement:
         dipoles = background_dipoles(atom, energies)
         resonances = list(atom.intermediate_resonances.values())
         directions = [
-            _direction(state.decays_to, atom.intermediate_channels) for state in resonances
+            direction_of(state.decays_to, atom.intermediate_channels) for state in resonances
         ]
         residues = [-state.pole.imag * (state.q - 1j) for state in resonances]
         self.source = np.zeros((*dipoles.shape, 1 + len(self.poles)), dtype=np.complex128)
         self.source[:, :, 0] = dipoles
-        for index, (direction, residue) in enumerate(zip(directions, residues, strict=True)):
-            if form == "refined":  # the Fano factors of one continuum multiply
-                for other in set(range(len(resonances))) - {index}:
-                    gap = self.poles[index] - self.poles[other]
-                    residue *= 1 + (direction @ directions[other]) ** 2 * residues[other] / gap
-            self.source[:, :, 1 + index] = np.outer(dipoles @ direction * residue, direction)
+        if form == "refined" and resonances:  # the Fano factors of one continuum multiply
+            poles, shared = self.poles[: len(resonances)], np.inner(directions, directions) ** 2
+            gaps = poles[:, None] - poles
+            ratios = np.divide(shared * residues, gaps, out=np.zeros_like(gaps), where=gaps != 0)
+            residues = (residues * np.prod(1 + ratios, axis=1)).tolist()
+        for index, (direction, residue) in enumerate(zip(directions, residues, strict=True), 1):
+            self.source[:, :, index] = np.outer(dipoles @ direction * residue, direction)
 
     def one_photon(self) -> Complexes:
         """Return D(E), shape (energies, intermediate channels)."""
@@ -81,52 +83,69 @@ class MatrixElement:
         terms[:, :, :count] = self.source[:, :, 1 : 1 + count] / gaps
         return terms
 
-    def two_photon(self, photon: float | None = None) -> Complexes:
+    def two_photon(self) -> Complexes:
         """Return M by partial fractions, shape (energies, final channels, 2 + poles).
 
-        The last entry goes with 1/(z − E). `photon` is as in `regular`.
+        The last entry goes with 1/(z − E).
         """
-        regular = self.regular(photon)
+        regular = self.regular()
         regular[:, :, 1:] -= self.couplings @ self._resonant()
         return np.concatenate([regular, self.couplings @ self.one_photon()[:, :, None]], axis=2)
 
-    def regular(self, photon: float | None = None, broadening: float = 0.0) -> Complexes:
-        """Return C and R, shape (energies, final channels, 1 + poles).
+    def regular(self, broadening: float = 0.0) -> Complexes:
+        """Return C and R, shape (energies, final channels, 1 + poles), with widened final lines."""
+        result = self.unstructured()
+        for final, feed in zip(self.atom.final_resonances.values(), self.feeds(), strict=True):
+            line = -final.pole.imag / (self.energies - final.pole + 1j * broadening)  # 1/(ε_b + i)
+            direction = direction_of(final.decays_to, self.atom.final_channels)
+            result += direction[:, None] * (line[:, None] * feed)[:, None]
+        return result
 
-        With the signed energy ν of a soft second `photon`, the refined form adds the long-range
-        Coulomb term i (Z/k³) ln(iν/k²) Ō D. `broadening` widens the final resonances.
-        """
-        atom, k = self.atom, momenta(self.energies)
-        finals, count = atom.final_channels, len(atom.intermediate_resonances)
-        flight = self.couplings @ self.source
-        smooth = _listed(
-            {label: entry.background for label, entry in finals.items()}, finals
-        ) + np.outer(
-            k - reference_momentum(atom),
-            _listed({label: entry.background_slope for label, entry in finals.items()}, finals),
+    def unstructured(self) -> Complexes:
+        """Return the part of `regular` that meets no final resonance."""
+        finals = self.atom.final_channels
+        values, slopes = (
+            _listed({label: getattr(entry, key) for label, entry in finals.items()}, finals)
+            for key in ("background", "background_slope")
         )
-        if self.form == "refined" and photon is not None:
-            smooth += (1j * atom.ion_charge / k**3 * np.log(1j * photon / k**2))[:, None]
-        half_widths = -self.poles[:count].imag
-        direct = np.zeros_like(flight)  # from a discrete state straight to the final continuum
-        for index, state in enumerate(atom.intermediate_resonances.values()):
+        smooth = values + np.outer(momenta(self.energies) - reference_momentum(self.atom), slopes)
+        return np.asarray(self.flight * smooth[:, :, None] + self._direct)
+
+    @cached_property
+    def flight(self) -> Complexes:
+        """Ō times the `source`."""
+        return np.asarray(self.couplings @ self.source)
+
+    @cached_property
+    def _direct(self) -> Complexes:
+        """The paths from a discrete state straight to the final continuum."""
+        atom, finals, k = self.atom, self.atom.final_channels, momenta(self.energies)
+        direct = np.zeros_like(self.flight)
+        for index, state in enumerate(atom.intermediate_resonances.values(), 1):
             offsets = k - momenta(np.array(state.pole.real))
             beta = _listed(state.beta, finals) + np.outer(
                 offsets, _listed(state.beta_slope, finals)
             )
-            direct[:, :, 1 + index] = flight[:, :, 1 + index] * beta / half_widths[index]
-        for index, bound in enumerate(atom.bound_states.values(), 1 + count):
+            direct[:, :, index] = self.flight[:, :, index] * beta / -state.pole.imag
+        for index, bound in enumerate(
+            atom.bound_states.values(), 1 + len(atom.intermediate_resonances)
+        ):
             direct[:, :, index] = _listed(bound.strength, finals)
-        result = flight * smooth[:, :, None] + direct
+        return direct
+
+    def feeds(self) -> Iterator[Complexes]:
+        """Yield, for each final resonance, its part of M times ε_b + i: (energies, 1 + poles)."""
+        atom = self.atom
+        states = atom.intermediate_resonances.values()
+        resonant, bound = slice(1, 1 + len(states)), slice(1 + len(states), None)
         for label, final in atom.final_resonances.items():
-            direction, half_width = _direction(final.decays_to, finals), -final.pole.imag
-            resonant_flight = direction @ flight
-            feed = -1j * (direction @ direct + resonant_flight * complex(final.beta) / half_width)
-            for index, state in enumerate(atom.intermediate_resonances.values()):
-                zeta = complex(state.zeta.get(label, 0.0))
-                feed[:, 1 + index] += resonant_flight[:, 1 + index] * zeta / half_widths[index]
-            for index, bound in enumerate(atom.bound_states.values(), 1 + count):
-                feed[:, index] += bound.gamma.get(label, 0.0)
-            line = half_width / (self.energies - final.pole + 1j * broadening)  # 1/(ε_b + i)
-            result += direction[:, None] * (line[:, None] * feed)[:, None]
-        return np.asarray(result)
+            direction, half_width = (
+                direction_of(final.decays_to, atom.final_channels),
+                -final.pole.imag,
+            )
+            flight = direction @ self.flight
+            feed = -1j * (direction @ self._direct + flight * complex(final.beta) / half_width)
+            zetas = [complex(state.zeta.get(label, 0.0)) for state in states]
+            feed[:, resonant] += flight[:, resonant] * zetas / -self.poles[: len(states)].imag
+            feed[:, bound] += [state.gamma.get(label, 0.0) for state in atom.bound_states.values()]
+            yield feed

@@ -1,14 +1,12 @@
-"""The terms of second, third and fourth order in the field."""
-
-from math import factorial
+"""The terms of second and third order in the field, in the paper's form."""
 
 import numpy as np
 
 from attofano.arrays import Complexes, Floats
-from attofano.model.dressing import SoftField, carrier, scaled, squared
+from attofano.model.dressing import SoftField, squared
 from attofano.model.folding import Lines, Term
 from attofano.model.matrix_element import MatrixElement, poles_of
-from attofano.model.parameters import Form, ModelAtom
+from attofano.model.parameters import ModelAtom
 
 
 def emitted(lines: Lines) -> Lines:
@@ -18,36 +16,37 @@ def emitted(lines: Lines) -> Lines:
 class Orders:
     """Makes terms for one atom. Their channels are the intermediate ones, then the final ones."""
 
-    def __init__(self, atom: ModelAtom, form: Form) -> None:
-        self._atom, self._form = atom, form
+    def __init__(self, atom: ModelAtom) -> None:
+        self._atom = atom
         self._excitations = poles_of(atom) - atom.ground_energy
         count = len(atom.intermediate_channels)
         self.odd, self.even = slice(count), slice(count, None)
 
-    def _element(self, energies: Floats) -> MatrixElement:
-        return MatrixElement(self._atom, self._form, energies)
-
-    def two_photon(self, pairs: list[tuple[Lines, Lines]], photon: float | None = None) -> Term:
-        """A2 = −i ∫dν F2 F1 M. `photon` is the signed carrier of a soft second photon."""
+    def second(self, absorbed: list[Lines]) -> Term:
+        """A2 = −i ∫dν F2 F1 M, for every ordered pair of photons that can add energy."""
+        lines = [*absorbed, *map(emitted, absorbed)]
         return Term(
-            pairs,
+            [(first, second) for first in lines for second in lines if _gains(first, second)],
             self._excitations,
             True,
             self.even,
-            lambda energies: self._element(energies).two_photon(photon),
+            lambda energies: MatrixElement(self._atom, "model", energies).two_photon(),
         )
 
-    def second(self, hard: list[Lines], soft: list[Lines]) -> list[Term]:
-        """Every ordered pair of photons that can leave the atom with more energy."""
-        lines = [*hard, *soft, *map(emitted, hard + soft)]
-        pairs = [(first, second) for first in lines for second in lines if _gains(first, second)]
-        terms = []
-        if self._form == "refined":  # the Coulomb term depends on the second photon
-            for second in (*soft, *map(emitted, soft)):
-                hard_first = [(first, second) for first in hard]
-                pairs = [pair for pair in pairs if pair not in hard_first]
-                terms.append(self.two_photon(hard_first, carrier(second.pulses)))
-        return [*terms, self.two_photon(pairs)]
+    def third(self, hard: list[Lines], soft: Lines) -> list[Term]:
+        """Two photons of one soft field: both absorbed, both emitted, and one of each."""
+        field = SoftField(soft.pulses)
+        if len(soft.pulses) == 1:
+            square = Lines((squared(soft.pulses[0]),), soft.delayed)
+        else:
+            square = Lines(
+                tuple(part.scaled(field.frequency**2) for part in field.square()), soft.delayed
+            )
+        return [
+            self.frozen_third(hard, square, field.frequency),
+            self.frozen_third(hard, emitted(square), -field.frequency),
+            self._depletion(hard, soft, field),
+        ]
 
     def frozen_third(self, hard: list[Lines], square: Lines, photon: float) -> Term:
         """The paper's A3 = −Ō'/ν A2[A₊²], for two like photons of signed energy ν.
@@ -57,59 +56,33 @@ class Orders:
         atom = self._atom.model_copy(update={"final_resonances": {}})
 
         def coefficients(energies: Floats) -> Complexes:
-            element = MatrixElement(atom, self._form, energies)
+            element = MatrixElement(atom, "model", energies)
             return np.asarray(element.couplings.mT @ element.two_photon() / -photon)
 
         return Term(
             [(first, square) for first in hard], self._excitations, True, self.odd, coefficients
         )
 
-    def higher(self, hard: list[Lines], soft: Lines, order: int) -> list[Term]:
-        """The third order, and in the refined form the fourth, for one soft field."""
-        field = SoftField(soft.pulses, frozen=self._form == "model")
-        if self._form == "refined":
-            counts = [(taken, n - taken) for n in range(2, order) for taken in range(n + 1)]
-            return [self._in_flight(hard, soft, field, *count) for count in counts]
-        if len(soft.pulses) == 1:
-            square = Lines((squared(soft.pulses[0]),), soft.delayed)
-        else:
-            square = Lines(scaled(field.product(2, 0), field.frequency**2), soft.delayed)
-        return [
-            self.frozen_third(hard, square, field.frequency),
-            self.frozen_third(hard, emitted(square), -field.frequency),
-            self._in_flight(hard, soft, field, 1, 1),
-        ]
-
-    def _in_flight(
-        self, hard: list[Lines], soft: Lines, field: SoftField, taken: int, given: int
-    ) -> Term:
-        """The term in u₊^a u₋^b of exp(Ō u) times the sources of electrons.
+    def _depletion(self, hard: list[Lines], soft: Lines, field: SoftField) -> Term:
+        """The term in u₊u₋ of exp(Ō u) times the sources of electrons.
 
         One source is D. The other is the regular part of M times A± = ∓ω u±, taken at the energy
         that the electron has before its flight, and blurred by the bandwidth of that flight.
         """
-        count, frequency = taken + given, field.frequency
-        kept = slice(1 + len(self._atom.intermediate_resonances))
+        atom, frequency = self._atom, field.frequency
+        kept = slice(1 + len(atom.intermediate_resonances))
 
         def coefficients(energies: Floats) -> Complexes:
-            element = self._element(energies)
-            result = element.couplings @ element.source / (factorial(taken) * factorial(given))
-            for sign, rest in ((1, (taken - 1, given)), (-1, (taken, given - 1))):
-                if min(rest) >= 0:
-                    before = self._element(energies - (rest[0] - rest[1]) * frequency)
-                    regular = before.regular(sign * frequency, field.spread)
-                    result -= sign * frequency * regular / (factorial(rest[0]) * factorial(rest[1]))
-            result = element.couplings.mT @ result[:, :, kept]
-            return np.asarray(result if count == 2 else element.couplings @ result)
+            element = MatrixElement(atom, "model", energies)
+            result = element.flight.copy()
+            for photon in (frequency, -frequency):
+                before = MatrixElement(atom, "model", energies + photon)
+                result -= photon * before.regular(field.spread)
+            return np.asarray(element.couplings.mT @ result[:, :, kept])
 
-        product = Lines(field.product(taken, given), soft.delayed)
-        return Term(
-            [(first, product) for first in hard],
-            self._excitations[: kept.stop - 1],
-            False,
-            self.odd if count == 2 else self.even,
-            coefficients,
-        )
+        product = Lines(field.intensity(), soft.delayed)
+        pairs = [(first, product) for first in hard]
+        return Term(pairs, self._excitations[: kept.stop - 1], False, self.odd, coefficients)
 
 
 def _gains(first: Lines, second: Lines) -> bool:

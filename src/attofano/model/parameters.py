@@ -14,6 +14,7 @@ from pydantic import (
 )
 
 from attofano.errors import KeyFault
+from attofano.model.tables import PhotonTable, Table
 from attofano.schema import Section, locate, with_numbers
 from attofano.units import HARTREE_EV
 
@@ -55,6 +56,8 @@ class IntermediateChannel(Section):
     |d| is `dipole_au`, or follows from `cross_section_mb`. With `plane_wave_charge`, `dipole_au`
     scales the dipole from a 1s orbital of that charge to a plane wave. Either is multiplied by
     (k/k0)^power exp(i[phase + phase_slope (k − k0)]), k0 being the momentum at the reference.
+    A `table` over energy is one more factor. It turns the plane wave into a Coulomb wave, so that
+    what it holds is smooth down to the threshold.
     """
 
     orbital: NonNegativeInt
@@ -64,6 +67,7 @@ class IntermediateChannel(Section):
     power: Number = 0.0
     phase_rad: Number = 0.0
     phase_slope_au: Number = 0.0
+    table: Table | None = None
 
     @model_validator(mode="after")
     def _one_strength(self) -> Self:
@@ -78,6 +82,7 @@ class FinalChannel(Section):
     couplings_au: Ō to each intermediate channel. If left out, those of a free electron.
     coupling_scale: a factor on either.
     background, background_slope: c in the term Ō d c of the matrix element, and dc/dk.
+    table: t in one more such term, Ō d t/k, of the refined form.
     """
 
     orbital: NonNegativeInt
@@ -85,12 +90,19 @@ class FinalChannel(Section):
     coupling_scale: Number = 1.0
     background: Coupling = ComplexNumber()
     background_slope: Coupling = ComplexNumber()
+    table: PhotonTable | None = None
 
 
-class _Resonance(Section):
-    """`decays_to` weighs the couplings V to the channels. If left out, all goes to the first."""
+class _Level(Section):
+    """`shift` is what unlisted states add to its energy, over U_p, against the photon energy."""
 
     energy_ev: Number
+    shift: Table | None = None
+
+
+class _Resonance(_Level):
+    """`decays_to` weighs the couplings V to the channels. If left out, all goes to the first."""
+
     width_ev: Positive
     decays_to: dict[Label, Number] = {}  # noqa: RUF012
 
@@ -117,16 +129,31 @@ class FinalResonance(_Resonance):
     beta: Coupling = ComplexNumber()
 
 
-class BoundState(Section):
-    """strength = O_βn O_ng by final channel; gamma = O_bn O_ng/(πV_b) by final resonance."""
+class BoundState(_Level):
+    """strength = O_βn O_ng by final channel; gamma = O_bn O_ng/(πV_b) by final resonance.
 
-    energy_ev: Number
+    The refined form alone has the other keys. table: t in a further strength Ō d t/k.
+    dipole_au: |O_ng|. ends_series: the rest of its Rydberg series follows, up to the threshold.
+    """
+
     strength: dict[Label, Number] = {}  # noqa: RUF012
     gamma: dict[Label, Number] = {}  # noqa: RUF012
+    table: dict[Label, Table] = {}  # noqa: RUF012
+    dipole_au: Positive | None = None
+    ends_series: bool | None = None
+
+    @model_validator(mode="after")
+    def _bound(self) -> Self:
+        if self.ends_series and self.energy_ev >= 0:
+            raise KeyFault("energy_ev", "must be negative in a state that ends a series")
+        return self
 
 
 class ModelAtom(Section):
-    """One set of parameters. `ion_charge` enters the Coulomb phases of the refined form only."""
+    """One set of parameters. `ion_charge` enters the refined form only.
+
+    crowded_energy_ev: where a series of resonances goes on, beyond those that are listed.
+    """
 
     ionisation_energy_ev: Positive
     intermediate_channels: Annotated[dict[Label, IntermediateChannel], Field(min_length=1)]
@@ -137,6 +164,7 @@ class ModelAtom(Section):
     ion_charge: NonNegativeFloat = 1.0
     reference_energy_ev: Positive = 30.0
     valid_energy_ev: tuple[float, float] | None = None
+    crowded_energy_ev: tuple[float, float] | None = None
 
     @model_validator(mode="after")
     def _known_labels(self) -> Self:
@@ -149,7 +177,11 @@ class ModelAtom(Section):
                 "zeta": "final_resonances",
             },
             "final_resonances": {"decays_to": "final_channels"},
-            "bound_states": {"strength": "final_channels", "gamma": "final_resonances"},
+            "bound_states": {
+                "strength": "final_channels",
+                "table": "final_channels",
+                "gamma": "final_resonances",
+            },
         }
         for section, keys in references.items():
             for name, entry in getattr(self, section).items():
@@ -164,6 +196,20 @@ class ModelAtom(Section):
     @property
     def ground_energy(self) -> float:
         return -self.ionisation_energy_ev / HARTREE_EV
+
+    def energy_tables(self) -> dict[str, Table | PhotonTable]:
+        """Return the tables over the electron's energy, by their dotted paths."""
+        channels = {
+            f"{section}.{label}.table": channel.table
+            for section in ("intermediate_channels", "final_channels")
+            for label, channel in getattr(self, section).items()
+            if channel.table
+        }
+        return channels | {
+            f"bound_states.{label}.table.{final}": table
+            for label, state in self.bound_states.items()
+            for final, table in state.table.items()
+        }
 
     def number(self, path: str) -> float | None:
         """Return the number at a dotted path, such as "intermediate_resonances.sp2+.q"."""

@@ -8,7 +8,6 @@ from attofano.jobs.job import FIGURE_COST, Job, listed, make_job
 from attofano.measured.job_list import measurement_jobs
 from attofano.methods.ab_initio import AbInitio
 from attofano.methods.base import method_module
-from attofano.methods.cost import Cost
 from attofano.methods.discretisation import Discretisation
 from attofano.model.parameters import Form
 from attofano.paper.job_list import paper_jobs
@@ -16,7 +15,6 @@ from attofano.pipeline.study_plan import StudyPlan, structure_name
 from attofano.storage.parameters import shipped_parameters
 
 _CALIBRATION_BLOCK = 32  # it holds all the runs of a usual calibration
-_CALIBRATION_FIT_COST = Cost(15, 500e6)
 _FEWEST_TO_PLOT, _FEWEST_TO_TRANSFORM = 3, 21  # values along an axis
 
 
@@ -87,7 +85,7 @@ def _figure_of_table(plan: StudyPlan, name: str) -> Job:
 def _calibration_jobs(plan: StudyPlan) -> Iterator[Job]:
     paths, settings = plan.paths, plan.study.calibration
     runs, parameters = {"runs": paths.calibration_runs}, {"parameters": paths.parameters}
-    if not plan.calibration:
+    if not (plan.calibration and plan.refinement):
         shipped = shipped_parameters(plan.study.atom)
         if shipped in plan.parameter_files and not plan.reads_its_own_parameters():
             rule, function = "copy_parameters", "jobs.model:copy_parameters"
@@ -110,10 +108,10 @@ def _calibration_jobs(plan: StudyPlan) -> Iterator[Job]:
         "calibrate",
         "calibrate",
         "jobs.calibration:fit",
-        runs,
+        runs | {"structure": _structure(plan, plan.refinement.discretisation)},
         {**parameters, "estimates": estimates, "residuals": residuals},
-        {"ir_photon_energy_ev": photon},
-        cost=_CALIBRATION_FIT_COST,
+        {"settings": settings, **plan.refinement._asdict()},
+        cost=plan.refinement.discretisation.structure_cost(),
         also_runs=[method_module(form) for form in get_args(Form)],
     )
     yield make_job(
@@ -207,14 +205,15 @@ def _figure_jobs(plan: StudyPlan, name: str) -> Iterator[Job]:
     """Any view of a scan can be asked for by its path. Those that suit it are wanted."""
     scan, given = plan.scans[name].scan, plan.study.scans[name]
     *_, photons, delays, energies = scan.shape()
+    amplitudes = given.amplitudes and not scan.is_averaged
     suits = {
         "preview": True,
         "spectrogram": True,
         "frequency": photons >= _FEWEST_TO_PLOT,
         "phases": delays >= _FEWEST_TO_PLOT and scan.probe is not None,
         "yields": bool(scan.vary),
-        "angular": given.amplitudes,
-        "wave_packet": given.amplitudes and energies >= _FEWEST_TO_TRANSFORM,
+        "angular": amplitudes,
+        "wave_packet": amplitudes and energies >= _FEWEST_TO_TRANSFORM,
     }
     for kind, suited in suits.items():
         preview = kind == "preview"

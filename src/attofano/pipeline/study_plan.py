@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple, get_args
 
-from attofano.calibration.sizing import plan_calibration, window_ev
+from attofano.calibration.sizing import plan_calibration, plan_refined, refined_window_ev, window_ev
 from attofano.config.atoms import Ion
+from attofano.config.axes import bounds
 from attofano.config.study import Study, StudyScan
 from attofano.config.tdse import TdseSettings
 from attofano.errors import KeyFault, below, naming
@@ -46,8 +47,17 @@ class PlannedScan:
 
 
 class Calibration(NamedTuple):
+    """The discretisation and the cost of its runs."""
+
     discretisation: Discretisation
     cost: Cost
+
+
+class Refinement(NamedTuple):
+    """The window in which the refined form is calibrated, and the structure that this takes."""
+
+    window_ev: tuple[float, float]
+    discretisation: Discretisation
 
 
 def structure_name(discretisation: Discretisation) -> str:
@@ -93,6 +103,7 @@ class StudyPlan:
                 self._add_scan(name, scan)
             self._add_convergence()
             self._add_measurements()
+            self.refinement = self._add_refinement()
             self.tabulated = self._add_atom_tables()
             self._check_whole()
             self._choose_backend()
@@ -143,6 +154,22 @@ class StudyPlan:
                     start = starting_point(measurement.fit, self.fit_parameters, photon)
                 if data:
                     self._fits[name] = start, measurement.fit.method, data
+
+    def _add_refinement(self) -> Refinement | None:
+        if self.calibration is None:
+            return None
+        study, atom = self.study, self.calibration.discretisation.atom
+        wanted = [
+            bounds(each.scan.electron_energy_ev)
+            for each in self.scans.values()
+            if "refined" in each.methods and each.parameters is None
+        ]
+        wanted += [
+            (d.electron_energy_ev[0], d.electron_energy_ev[-1]) for *_, d in self._fits.values()
+        ]
+        window = refined_window_ev(study.calibration, atom, wanted)
+        self._add_structure(found := plan_refined(study.calibration, atom, study.tdse, window))
+        return Refinement(window, found)
 
     def _add_atom_tables(self) -> Discretisation | None:
         """Take the first structure of the study's own atom, or one whose channels can all open."""
@@ -238,9 +265,12 @@ class StudyPlan:
     def _expected_parameters(self) -> Parameters | None:
         """Stand in for those that the calibration will make: the shipped ones, on its window."""
         shipped = shipped_parameters(self.study.atom)
-        if not (self.calibration and shipped):
+        if not (self.refinement and shipped):
             return None
-        window = window_ev(self.study.calibration, self.calibration.discretisation.atom)
-        known, change = load_parameters(shipped), {"valid_energy_ev": window}
-        forms = {form: known.of(form).model_copy(update=change) for form in get_args(Form)}
+        window = window_ev(self.study.calibration, self.refinement.discretisation.atom)
+        known, windows = load_parameters(shipped), (window, self.refinement.window_ev)
+        forms = {
+            form: known.of(form).model_copy(update={"valid_energy_ev": each})
+            for form, each in zip(get_args(Form), windows, strict=True)
+        }
         return known.model_copy(update=forms)

@@ -37,6 +37,9 @@ class Gaussian:
     def moved(self, delay: float) -> "Gaussian":
         return replace(self, centre=self.centre + delay)
 
+    def scaled(self, factor: float) -> "Gaussian":
+        return replace(self, amplitude=factor * self.amplitude)
+
     def lines(self) -> Floats:
         """Return the centre, the width and the height of the modulus of the spectrum, as a row."""
         height = abs(self.amplitude) / (2 * math.sqrt(abs(self.variance)))

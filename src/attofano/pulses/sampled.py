@@ -38,6 +38,9 @@ class Sampled:
         turned = self.envelope * np.exp(1j * self.frequency * delay)
         return Sampled(self.times + delay, turned, self.frequency)
 
+    def scaled(self, factor: float) -> "Sampled":
+        return Sampled(self.times, factor * self.envelope, self.frequency)
+
     def lines(self) -> Floats:
         """Return the modulus of the spectrum as rows of Gaussian.lines, whose squares add up."""
         offsets, spectrum = self._spectrum(2)

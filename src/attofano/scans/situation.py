@@ -162,6 +162,12 @@ class Situation:
         kinetic = max(self.slowest, min(bottom, self.fastest))
         return float(self.atom.ion_charge * photon / (2 * kinetic) ** 1.5)
 
+    def recoil_error(self) -> float:
+        """Return the mean (A/k)² at the births of the electrons."""
+        history = self.light.history
+        weights = history.weights * history.hard
+        return float(weights @ history.potential**2 / (weights.sum() + _TINY) / self.momentum**2)
+
     def ponderomotive_phase(self) -> float:
         """Return the spread of ∫ U_p dt over the births of the electrons."""
         history = self.light.history

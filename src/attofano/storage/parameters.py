@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from attofano.schema import locate, parse
 from attofano.storage.atomic import write_text
 
 ParameterSource = Parameters | Mapping[str, Any] | str | Path
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # it adds tables, and reads version 1 as it is
 _SHIPPED = Path(__file__).parent.parent / "data"
 _HEADER = """\
 # Parameters of the finite-pulse two-photon model. Energies are those of the photoelectron.
@@ -39,11 +40,20 @@ def load_parameters(source: str | Path) -> Parameters:
     path = shipped_parameters(source) or Path(source)
     if isinstance(source, str) and not path.is_file():
         path = shipped_parameters(atom_name(source)) or path
+    if path.parent == _SHIPPED:
+        return _shipped(path).model_copy(deep=True)
+    return _read(path)
+
+
+def _read(path: Path) -> Parameters:
     data = read_yaml(path)
     version = data.get("format_version", FORMAT_VERSION)
     if isinstance(version, int) and version > FORMAT_VERSION:
         raise InputError(f"{path}: format_version: {version} is newer than this attofano reads")
     return parse(Parameters, data, str(path))
+
+
+_shipped = cache(_read)
 
 
 def as_parameters(source: ParameterSource) -> Parameters:
@@ -60,7 +70,7 @@ def save_parameters(
     undetermined: frozenset[str] = frozenset(),
 ) -> None:
     """Write parameters. The other arguments go by dotted path, such as "model.ion_charge"."""
-    data = parameters.model_dump(mode="json")
+    data = parameters.model_dump(mode="json") | {"format_version": FORMAT_VERSION}
     for name, uncertainty in uncertainties.items():
         holder, key = locate(data, name)
         rounded = float(f"{uncertainty:.2g}") if math.isfinite(uncertainty) else None

@@ -5,13 +5,22 @@ from scipy.special import ndtr
 
 from attofano.arrays import Floats
 from attofano.measured.fitting.experiment import Experiment
-from attofano.model.amplitudes import Evaluation
+from attofano.model.forms import blocks
 from attofano.model.parameters import Form
+from attofano.pulses.averaging import average, dimmed, node_counts
+from attofano.pulses.field import Field
 from attofano.scans.fields import make_field
 from attofano.units import HARTREE_EV, TIME_FS
 
 _FWHM = 2 * np.sqrt(2 * np.log(2))
+_NARROWEST_EV = 5e-3  # narrower lines hold too little to be worth a finer grid
 _MOST_POINTS = 30_000
+_AFTER_THE_SPECTRUM = {"resolution_ev", "energy_offset_ev", "scale", "background"}
+
+
+def _fields(experiment: Experiment) -> tuple[Field, Field]:
+    photon_ev = experiment.ir_photon_energy_ev
+    return make_field(experiment.pump, photon_ev), make_field(experiment.probe, photon_ev)
 
 
 class Detector:
@@ -32,21 +41,24 @@ class Detector:
             *start.atom.intermediate_resonances.values(),
             *start.atom.final_resonances.values(),
         ]
-        widths = [line.width_ev for line in lines if low < line.energy_ev < high]
+        widths = [
+            max(line.width_ev, _NARROWEST_EV) for line in lines if low < line.energy_ev < high
+        ]
         widths += [start.instrument.resolution_ev / 3] * bool(start.instrument.resolution_ev)
         longest = np.ptp(make_field(start.pump, start.ir_photon_energy_ev).window(1e-2))
         longest += np.abs(delay_fs - start.instrument.delay_offset_fs).max() / TIME_FS
         step = min([HARTREE_EV / longest, float(np.median(upper_ev - lower_ev)), *widths]) / 2
         self.energies_ev: Floats = np.arange(low, high, max(step, (high - low) / _MOST_POINTS))
+        jitter = start.instrument.delay_jitter_fs / TIME_FS
+        # With room for a jitter that grows, since the counts must not change in a fit.
+        self._counts = node_counts([_fields(start)], high / HARTREE_EV, 1.5 * jitter)
         self._spectra: dict[str, Floats] = {}
         self._responses: dict[tuple[float, float], Floats] = {}
 
     def signal(self, experiment: Experiment) -> Floats:
         """Return dP/dE in each bin, shape (delays, bins), before the scale and the background."""
         instrument = experiment.instrument
-        physics = experiment.model_dump_json(exclude={"instrument"}) + str(
-            instrument.delay_offset_fs
-        )
+        physics = experiment.model_dump_json(exclude={"instrument": _AFTER_THE_SPECTRUM})
         if physics not in self._spectra:
             self._spectra = {physics: self._spectrum(experiment)}
         blur = instrument.resolution_ev, instrument.energy_offset_ev
@@ -56,15 +68,17 @@ class Detector:
 
     def _spectrum(self, experiment: Experiment) -> Floats:
         assert experiment.atom is not None
-        pump, probe = (
-            make_field(pulse, experiment.ir_photon_energy_ev).gaussians().pulses
-            for pulse in (experiment.pump, experiment.probe)
-        )
-        delays = (self._delays - experiment.instrument.delay_offset_fs) / TIME_FS
-        waves = Evaluation(experiment.atom, self._form, pump, probe).amplitudes(
-            delays, self.energies_ev / HARTREE_EV
-        )
-        return np.asarray(np.sum(waves.real**2 + waves.imag**2, axis=0) / HARTREE_EV)
+        instrument, energies = experiment.instrument, self.energies_ev / HARTREE_EV
+        nodes = average(instrument.focus_ratio, instrument.delay_jitter_fs / TIME_FS, self._counts)
+        delays = nodes.delays((self._delays - instrument.delay_offset_fs) / TIME_FS)
+        spectra = np.empty((len(nodes.factors), len(delays), len(energies)))
+        for factor, spectrum in zip(nodes.factors, spectra, strict=True):
+            pump, probe = (dimmed(field, factor) for field in _fields(experiment))
+            for rows, columns, waves in blocks(
+                experiment.atom, self._form, pump, probe, delays, energies
+            ):
+                spectrum[rows[:, None], columns] = np.sum(waves.real**2 + waves.imag**2, axis=0)
+        return nodes.of(spectra) / HARTREE_EV
 
     def _response(self, resolution_ev: float, offset_ev: float) -> Floats:
         step = self.energies_ev[1] - self.energies_ev[0]

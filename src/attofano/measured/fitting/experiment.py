@@ -53,7 +53,7 @@ def starting_point(
         try:
             start = experiment.number(path) if varied.start is None else varied.start
             if (start is None and path != "instrument.scale") or (
-                not start and path.endswith("resolution_ev")
+                not start and path.endswith(_EVEN_ABOUT_ZERO)
             ):
                 raise KeyFault(path, "is not set, so it needs a starting value")
             if start is not None:
@@ -86,7 +86,16 @@ def concerns(
 
 
 _SLOWEST_EV = 0.01
-_POSITIVE = ("width_ev", "fwhm_fs", "intensity_w_cm2", "resolution_ev", ".scale", "_mb", "_charge")
+_EVEN_ABOUT_ZERO = ("resolution_ev", "focus_ratio", "delay_jitter_fs")  # a fit cannot start at 0
+_POSITIVE = (
+    *_EVEN_ABOUT_ZERO,
+    "width_ev",
+    "fwhm_fs",
+    "intensity_w_cm2",
+    ".scale",
+    "_mb",
+    "_charge",
+)
 
 
 def bounds_of(path: str, varied: Varied) -> tuple[float, float]:

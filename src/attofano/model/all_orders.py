@@ -1,0 +1,106 @@
+"""The refined form: first order in the hard light, and all orders in the soft light.
+
+An electron is born at t with the amplitude S(t), from the ground state or from a level. Then it
+flies to the detector through the rest of the soft field:
+
+    a(E) = −i ∫dt exp(i(E − E_g)t) exp(Ō u(t) − i∫_t A²/2) S(t),
+    S = (d + C A) A_hard + (v + w A) c.
+
+u is A filtered by the `flight_response`: without the ion's pull, −i∫_t A. C is a filter too.
+All but the first exponential is smooth in E, so it is taken at a few nodes and interpolated.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+from scipy.special import spherical_jn
+
+from attofano.arrays import Complexes, Floats, Integers
+from attofano.model.amplitudes import Evaluation, model_channels
+from attofano.model.couplings import momenta
+from attofano.model.levels import Levels
+from attofano.model.light import Moved
+from attofano.model.parameters import ModelAtom
+from attofano.model.piece import Piece
+from attofano.pulses.field import Field
+from attofano.spectra import GROUND, Channel
+
+_MOMENTUM_PER_PIECE = 0.25
+_MULTIPOLE_FLOOR, _MOST_ORBITAL = 5e-3, 1000
+_MOST_ENERGIES = 20_000  # in one piece, which bounds the memory
+_PAIR_LEVEL = 1e-2  # of the hard light's peak: fainter photons make no pairs to speak of
+
+
+def highest_orbital(fastest: float, excursion: float) -> int:
+    """Stop one beyond where the multipoles of the flight, exp(i k α cos θ), have died out."""
+    phase = math.sqrt(2 * fastest + 0.3) * excursion  # the ion speeds a slow electron up
+    orbital = max(2, math.ceil(min(phase, _MOST_ORBITAL)))
+    while (2 * orbital + 1) * abs(spherical_jn(orbital, phase)) > _MULTIPOLE_FLOOR:
+        if (orbital := orbital + 1) > _MOST_ORBITAL:
+            break
+    return orbital + 1
+
+
+def all_channels(atom: ModelAtom, orbital: int) -> tuple[Channel, ...]:
+    """List the atom's channels, and then higher ℓ up to `orbital`, unless it gives its own Ō."""
+    listed = model_channels(atom)
+    if any(final.couplings_au is not None for final in atom.final_channels.values()):
+        return listed
+    higher = range(1 + max(channel.orbital for channel in listed), 1 + orbital)
+    return (*listed, *(Channel(GROUND, each, each) for each in higher))
+
+
+class AllOrders:
+    """The refined form for one pump and one probe. Photons above half the threshold are hard."""
+
+    def __init__(
+        self, atom: ModelAtom, pump: Field, probe: Field, channels: Sequence[Channel]
+    ) -> None:
+        self._atom, self._levels, self._channels = atom, Levels(atom), channels
+        self._soft, self._hard = zip(
+            *(f.split(-atom.ground_energy / 2) for f in (pump, probe)), strict=True
+        )
+
+    def blocks(
+        self, delays: Floats, energies: Floats
+    ) -> Iterator[tuple[Integers, Integers, Complexes]]:
+        """Yield indices of delays, indices of energies and their amplitudes, in bounded memory."""
+        origin = float(not self._soft[0])  # the clock stays with the soft light, if it can
+        for columns in _pieces(energies):
+            piece = Piece(self._levels, self._channels, self._soft, energies[columns])
+            pairs = self._hard_pairs(energies[columns])
+            for rows in piece.delay_blocks(delays, self._hard):
+                shifts = [
+                    rate * delays[rows] if rate else np.zeros(1) for rate in (-origin, 1 - origin)
+                ]
+                hard = [Moved(*each) for each in zip(self._hard, shifts, strict=True) if each[0]]
+                block = piece.amplitudes(hard, shifts, len(rows))
+                block *= np.exp(1j * origin * np.outer(delays[rows], piece.transfers))
+                if pairs:
+                    waves = pairs.amplitudes(delays[rows], energies[columns])
+                    block[: len(waves)] += waves
+                yield rows, columns, block
+
+    def _hard_pairs(self, energies: Floats) -> Evaluation | None:
+        """Two hard photons are taken in closed form, with no soft ones, where they can arrive."""
+        low, high = (self._hard[0] + self._hard[1]).band(_PAIR_LEVEL)
+        transfers = energies - self._atom.ground_energy
+        if not any(
+            first < transfers[-1] and transfers[0] < last
+            for first, last in ((2 * low, 2 * high), (0, high - low))
+        ):
+            return None
+        pump, probe = (field.gaussians().pulses for field in self._hard)
+        return Evaluation(self._atom, pump, probe, orders=(2,))
+
+
+def _pieces(energies: Floats) -> Iterator[Integers]:
+    """Split the indices that sort the energies into equal ranges of momentum."""
+    order = np.argsort(energies)
+    k = momenta(energies[order])
+    edges = np.linspace(k[0], k[-1], 1 + max(1, math.ceil((k[-1] - k[0]) / _MOMENTUM_PER_PIECE)))
+    for first, last in pairwise([0, *np.searchsorted(k, edges[1:-1]), len(k)]):
+        if first < last:
+            yield from np.array_split(order[first:last], math.ceil((last - first) / _MOST_ENERGIES))

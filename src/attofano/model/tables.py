@@ -1,0 +1,111 @@
+"""Smooth complex functions that a parameter file gives as tables.
+
+A table is read by cubic interpolation in the square root of its energies. Beyond either end it
+keeps its last value.
+"""
+
+from itertools import pairwise
+from typing import Self
+
+import numpy as np
+from pydantic import model_validator
+
+from attofano.arrays import Complexes, Floats
+from attofano.errors import KeyFault
+from attofano.schema import Section
+from attofano.units import HARTREE_EV
+
+Row = tuple[float, ...]
+_STENCIL = 4
+
+
+def interpolation(nodes: Floats, points: Floats) -> Floats:
+    """Return the weights, shape (points, nodes), of the cubic through the four nearest nodes."""
+    nodes, count = np.sqrt(nodes), min(_STENCIL, len(nodes))
+    points = np.clip(np.sqrt(np.maximum(points, 0)), nodes[0], nodes[-1])
+    first = np.clip(np.searchsorted(nodes, points) - count // 2, 0, len(nodes) - count)
+    weights = np.zeros((len(points), len(nodes)))
+    for own in range(count):
+        weight = np.ones(len(points))
+        for other in (first + other for other in range(count) if other != own):
+            weight *= (points - nodes[other]) / (nodes[first + own] - nodes[other])
+        weights[np.arange(len(points)), first + own] = weight
+    return weights
+
+
+def _check_axis(key: str, axis: Row) -> None:
+    if len(axis) < 2:
+        raise KeyFault(key, "a table needs at least two values")
+    for before, after in pairwise(axis):
+        if after <= before:
+            raise KeyFault(key, f"must ascend, but {after:g} follows {before:g}")
+
+
+def _check_length(key: str, values: tuple[object, ...], axis_key: str, axis: Row) -> None:
+    if len(values) != len(axis):
+        raise KeyFault(key, f"has {len(values)} entries, and {axis_key} has {len(axis)}")
+
+
+class Table(Section):
+    """A function of one energy. Without `imag` it is real."""
+
+    energy_ev: Row
+    real: Row
+    imag: Row | None = None
+
+    @model_validator(mode="after")
+    def _well_formed(self) -> Self:
+        _check_axis("energy_ev", self.energy_ev)
+        if self.energy_ev[0] < 0:
+            raise KeyFault("energy_ev", "cannot be negative")
+        for key, values in (("real", self.real), ("imag", self.imag)):
+            if values is not None:
+                _check_length(key, values, "energy_ev", self.energy_ev)
+        return self
+
+    def at(self, energies: Floats) -> Complexes:
+        """`energies` are in hartree."""
+        values = np.array(self.real) + 1j * np.array(self.imag or 0.0)
+        return np.asarray(interpolation(np.array(self.energy_ev), energies * HARTREE_EV) @ values)
+
+
+class PhotonTable(Section):
+    """A function of the electron's energy, by row, and of a photon's, negative if emitted."""
+
+    energy_ev: Row
+    photon_ev: Row
+    real: tuple[Row, ...]
+    imag: tuple[Row, ...] | None = None
+
+    @model_validator(mode="after")
+    def _well_formed(self) -> Self:
+        _check_axis("energy_ev", self.energy_ev)
+        _check_axis("photon_ev", self.photon_ev)
+        if self.energy_ev[0] < 0:
+            raise KeyFault("energy_ev", "cannot be negative")
+        if not self.photon_ev[0] < 0 < self.photon_ev[-1]:
+            raise KeyFault("photon_ev", "needs emission, which is negative, and absorption")
+        for key, rows in (("real", self.real), ("imag", self.imag)):
+            if rows is not None:
+                _check_length(key, rows, "energy_ev", self.energy_ev)
+                for index, row in enumerate(rows):
+                    _check_length(f"{key}.{index}", row, "photon_ev", self.photon_ev)
+        return self
+
+    def photon_range_ev(self) -> tuple[float, float]:
+        """Return the photon energies between which it has both emission and absorption."""
+        emitted = [-photon for photon in self.photon_ev if photon < 0]
+        absorbed = [photon for photon in self.photon_ev if photon > 0]
+        return max(min(emitted), min(absorbed)), min(max(emitted), max(absorbed))
+
+    def at(self, energies: Floats, photons: Floats) -> Complexes:
+        """Return shape (energies, photons), for both in hartree."""
+        values = np.array(self.real) + 1j * np.array(self.imag or 0.0)
+        rows = interpolation(np.array(self.energy_ev), energies * HARTREE_EV) @ values
+        result = np.zeros((len(energies), len(photons)), dtype=np.complex128)
+        for sign in (1, -1):
+            nodes, wanted = sign * np.array(self.photon_ev), sign * photons > 0
+            columns = np.flatnonzero(nodes > 0)[::sign]
+            weights = interpolation(nodes[columns], np.abs(photons[wanted]) * HARTREE_EV)
+            result[:, wanted] = rows[:, columns] @ weights.T
+        return result
