@@ -121,8 +121,12 @@ def frequency_figure(spectra: Spectra) -> Figure:
                 aspect=12 * len(group),
                 extend="max" if group is maps else "both",
             )
+    for axes in grid[:-1].flat:  # the layout would measure each tick of each panel
+        axes.xaxis.set_visible(False)
+    for axes in grid[:, 1:].flat:
+        axes.yaxis.set_visible(False)
     for axes, index in zip(grid[0], chosen, strict=True):
-        axes.set_title(f"Delay {reference.delay_fs[index]:.3g} fs", fontsize="medium")
+        axes.set_title(f"Delay {reference.delay_fs[index]:.3g} fs", fontsize="medium", y=1)
     figure.supxlabel(IR_PHOTON)
     figure.supylabel(ENERGY)
     return figure

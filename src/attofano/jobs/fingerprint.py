@@ -3,6 +3,7 @@
 import ast
 import hashlib
 import json
+from collections.abc import Iterator
 from dataclasses import fields, is_dataclass
 from functools import cache
 from pathlib import Path
@@ -43,6 +44,14 @@ def fingerprint(*values: object) -> str:
     return hashlib.sha256(to_json(values).encode()).hexdigest()[:24]
 
 
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    """Walk past expressions, which hold no import and most of the nodes."""
+    for child in ast.iter_child_nodes(node):
+        if not isinstance(child, ast.expr):
+            yield child
+            yield from _statements(child)
+
+
 @cache
 def _source(module: str) -> tuple[str, frozenset[str]]:
     """Return the hash of a module's syntax, and the modules of ours that it imports."""
@@ -52,7 +61,7 @@ def _source(module: str) -> tuple[str, frozenset[str]]:
     tree = ast.parse(path.read_bytes())
     imported = {
         name
-        for node in ast.walk(tree)
+        for node in _statements(tree)
         if isinstance(node, ast.ImportFrom) and node.module and node.module.startswith("attofano")
         for name in (node.module, *(f"{node.module}.{alias.name}" for alias in node.names))
     }

@@ -1,7 +1,7 @@
 """The method `model`: the finite-pulse model in the paper's form."""
 
 from collections.abc import Iterator
-from functools import partial
+from functools import cached_property, partial
 from typing import ClassVar
 
 import numpy as np
@@ -40,12 +40,13 @@ class Model(Method[Parameters]):
         held = output_bytes(scan.points(), _USUAL_CHANNELS * self.amplitudes)
         return Cost(1 + gaussians * each, held + _WORKING_BYTES)
 
+    @cached_property
     def expansion_error(self) -> float:
         """Return by how much a pulse differs from the Gaussians that stand for it."""
         return max(field.gaussians().error for pair in self.scan.sampled_pairs() for field in pair)
 
     def concerns(self, atom: Parameters | None) -> list[str]:
-        error = self.expansion_error()
+        error = self.expansion_error
         found = [f"a pulse differs from its Gaussians by {error:.1%}"] * (error > _EXPANSION_ERROR)
         if atom is None:
             return found
@@ -94,7 +95,7 @@ class Model(Method[Parameters]):
             channels,
             {
                 "parameters": parameters.model_dump(mode="json"),
-                "expansion_error": self.expansion_error(),
+                "expansion_error": self.expansion_error,
             },
         )
 

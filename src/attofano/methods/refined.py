@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -47,6 +48,7 @@ class Refined(Model):
             held + _WORKING_BYTES + values * _BYTES_PER_VALUE,
         )
 
+    @cached_property
     def expansion_error(self) -> float:
         """It takes any pulse as it is."""
         return 0.0

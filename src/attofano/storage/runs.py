@@ -1,8 +1,9 @@
 """Finished runs and checkpoints. Each file holds the key of the inputs that made it."""
 
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from attofano.errors import InputError
 from attofano.storage.hdf5 import reading, store, writing
@@ -29,12 +30,13 @@ def _load(path: Path, kind: str, key: str, names: list[str]) -> dict[str, Any] |
 
 
 def save_outcome(outcome: Outcome, path: Path, key: str) -> None:
-    _save(path, "runs", key, vars(outcome))
+    checks = np.array(list(outcome.checks().values()))
+    _save(path, "runs", key, {"amplitudes": outcome.amplitudes, "checks": checks})
 
 
 def load_outcome(path: Path, key: str) -> Outcome | None:
-    arrays = _load(path, "runs", key, [field.name for field in fields(Outcome)])
-    return None if arrays is None else Outcome(**arrays)
+    arrays = _load(path, "runs", key, ["amplitudes", "checks"])
+    return None if arrays is None else Outcome(arrays["amplitudes"], *arrays["checks"])
 
 
 def save_checkpoint(progress: Progress, path: Path, key: str) -> None:

@@ -33,6 +33,7 @@ _MULTIPHOTON_TOTAL = 7  # the least L, where soft photons climb through the boun
 _LARGEST_ORBIT = {False: 1200.0, True: 400.0}  # by whether an excited ion's channels reach the wall
 _RYDBERG_RADIUS = 60.0  # over the ion's charge: it holds the orbits up to n = 5
 _PLAIN_RADIUS, _FAST = 40.0, 0.7  # the same for n = 3, which serves electrons of this many hartree
+_SLOW_RADIUS, _SLOW = 80.0, 0.1  # from here on, a field moves electrons this slow as if free
 _QUIVER_CLEARANCE = 6  # quiver amplitudes between the nucleus and the absorber
 _ABSORBER_WAVELENGTHS = 3.2  # of the slowest electron: it then reflects an amplitude of about 2e-4
 _NARROWEST_ABSORBER = 40.0
@@ -196,6 +197,8 @@ class Requirements:
         largest = _LARGEST_ORBIT[bool(self.atom.ion_electrons) and self.excited_box() is None]
         is_plain = self.is_weak and self.slowest > _FAST and len(self.ions()) == 1
         inner = _PLAIN_RADIUS if is_plain and not self.large_orbits else _RYDBERG_RADIUS
+        if self.slowest < _SLOW and not self.is_weak:
+            inner = _SLOW_RADIUS
         orbits = max(inner / self.atom.ion_charge, min(self.orbit_radius(), largest))
         gauge = CLEARANCE * (self.gauge_radius() or 0)
         return _rounded_up(max(orbits, gauge, _QUIVER_CLEARANCE * self.excursion))
