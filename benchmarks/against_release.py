@@ -1,7 +1,7 @@
-"""Whole studies beside release db11e6a: python benchmarks/against_release.py [lab_scan] [paper]
+"""Beside release db11e6a: python benchmarks/against_release.py [lab_scan] [paper] [refined]
 
-Each runs from an empty folder, on two cores, as a user would run it. The release is taken from
-this repository's history. Keep the machine idle meanwhile: both studies take about half an hour.
+A study runs from an empty folder, on two cores, as a user would run it. The release is taken from
+this repository's history. Keep the machine idle meanwhile: it all takes about half an hour.
 """
 
 import argparse
@@ -81,6 +81,30 @@ def lab_scan_errors(found):
     yield "error of a harmonic's phase, rad", turns[~sidebands].max()
 
 
+def refined_form():
+    """Time a spectrum of 1000 energies within 200 delays, on one core."""
+    for fwhm_fs, intensity in ((6, 1e10), (30, 1e10), (30, 3e11)):
+        scan = yaml.safe_load(STUDIES["paper"].read_text())["scans"]["delay"]
+        scan["pump"]["fwhm_fs"] = scan["probe"]["fwhm_fs"] = fwhm_fs
+        scan["probe"]["intensity_w_cm2"] = intensity
+        scan["delay_fs"] = np.linspace(-4.2, 8.4, 200).tolist()
+        scan["electron_energy_ev"] = np.linspace(30, 38.5, 1000).tolist()
+        timing = f"timeit.repeat(lambda: attofano.simulate({scan}), number=1)"
+        code = f"import attofano, timeit; print(min({timing}))"
+        ours, release = (
+            float(
+                subprocess.check_output(
+                    [sys.executable, "-P", "-W", "ignore", "-c", code],
+                    env=os.environ
+                    | {"PYTHONPATH": str(checkout / "src"), "OPENBLAS_NUM_THREADS": "1"},
+                )
+            )
+            for checkout in (ROOT, released_checkout())
+        )
+        yield f"{fwhm_fs} fs, {intensity:g} W/cm²: ms per spectrum", 5 * ours
+        yield f"{fwhm_fs} fs, {intensity:g} W/cm²: ours over the release", ours / release
+
+
 def compared(name, scratch):
     folders = {side: scratch / f"{name}-{side}" for side in ("ours", "release")}
     seconds, peak = timed(ROOT, STUDIES[name], folders["ours"])
@@ -102,11 +126,12 @@ def compared(name, scratch):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("studies", nargs="*", default=list(STUDIES), help=" or ".join(STUDIES))
+    parser.add_argument("studies", nargs="*", default=[*STUDIES, "refined"])
     FOLDER.mkdir(parents=True, exist_ok=True)
     for name in parser.parse_args().studies:
         with tempfile.TemporaryDirectory(dir=FOLDER) as scratch:
-            table = pd.DataFrame(compared(name, Path(scratch)), columns=["quantity", "value"])
+            rows = refined_form() if name == "refined" else compared(name, Path(scratch))
+            table = pd.DataFrame(rows, columns=["quantity", "value"])
         print(
             name, table.to_string(index=False, float_format="{:.4g}".format), sep="\n", flush=True
         )

@@ -3,6 +3,7 @@
 import resource
 import time
 import timeit
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +19,7 @@ from attofano.pipeline.study_plan import structure_name
 from attofano.scans.scan import Scan
 from attofano.storage.structure import load_structure, save_structure
 from attofano.tdse.choice import make_backend
+from attofano.units import HARTREE_EV
 
 SETTINGS = {
     "default": TdseSettings(),
@@ -115,3 +117,23 @@ def model(form, delays, repeats=3):
     atom, plan = attofano.load_parameters("helium"), method_named(form)(scan_of(delays), False)
     seconds = timeit.repeat(lambda: plan.run(atom), number=1, repeat=repeats)
     return {"per_run": min(seconds) / delays}
+
+
+def train_and_comb():
+    """Time the refined form on a train, and on the comb of the same harmonics."""
+    train = scan_of(200, 30)
+    lines = [
+        {"order": round(part.frequency * HARTREE_EV / 1.467), "intensity_w_cm2": 1e9}
+        for part in next(train.pairs()).pump.parts
+        if abs(part.frequency * HARTREE_EV - 57) < 12
+    ]
+    comb = Scan(**dict(train) | {"pump": {"kind": "comb", "fwhm_fs": 30, "harmonics": lines}})
+    atom = attofano.load_parameters("helium")
+    return {
+        name: min(
+            timeit.repeat(
+                partial(method_named("refined")(scan, False).run, atom), number=1, repeat=3
+            )
+        )
+        for name, scan in (("train", train), ("comb", comb))
+    }

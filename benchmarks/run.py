@@ -70,10 +70,10 @@ def ratios(baseline):
             yield f"{form}, dense baseline over it", dense["per_run"] / few["per_run"]
         yield f"{form}, 10 times the delays: time", 10 * more["per_run"] / few["per_run"]
         yield f"{form}, 10 times the delays: memory", more["peak_gb"] / few["peak_gb"]
-    yield (
-        "model, 1e8 points: peak GB beyond the output",
-        measured(cases.model, "model", 100_000, repeats=1)["peak_gb"] - 0.8,
-    )
+        largest = measured(cases.model, form, 100_000, repeats=1)
+        yield f"{form}, 1e8 points: peak GB beyond the output", largest["peak_gb"] - 0.8
+    pulses = measured(cases.train_and_comb)
+    yield "refined, a train over its comb", pulses["train"] / pulses["comb"]
 
 
 if __name__ == "__main__":

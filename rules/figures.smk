@@ -13,7 +13,7 @@ rule scan_figure:
     log:
         step.log,
     wildcard_constraints:
-        kind="spectrogram|frequency|phases|yields|angular|wave_packet",
+        kind="spectrogram|frequency|phases|yields|series|angular|wave_packet",
     localrule: True
     conda:
         ENVIRONMENT

@@ -1,6 +1,7 @@
-"""Check the fit against a known truth: python scripts/validate_fit.py {blind,coverage}
+"""Check the fit against a known truth: python scripts/validate_fit.py {blind,strong,coverage}
 
 blind: a TDSE spectrogram, blurred, made noisy, saved as CSV, and fitted from wrong values.
+strong: the same at 30 fs and 2e11 W/cm², with the intensity free.
 coverage: how often the 68 % intervals hold the truth, over 100 noisy model spectrograms.
 """
 
@@ -44,11 +45,11 @@ WRONG = {
 }
 
 
-def expected_counts(method, delays, low, high):
+def expected_counts(method, delays, low, high, pulses=PULSES):
     """Blur a fine spectrum and bin it, with none of the fit's own code."""
     energies = np.arange(low + 0.001, high, 0.002)
     axes = {"ir_photon_energy_ev": 1.467, "delay_fs": delays, "electron_energy_ev": energies}
-    fine = attofano.simulate(PULSES | axes, method)
+    fine = attofano.simulate(pulses | axes, method)
     blurred = gaussian_filter1d(fine.spectrum, RESOLUTION_EV / np.sqrt(8 * np.log(2)) / 0.002)
     binned = blurred.reshape(1, len(delays), -1, 10).sum(axis=-1)[..., 5:-5]
     centres = energies.reshape(-1, 10).mean(axis=-1)[5:-5].round(6)
@@ -61,20 +62,31 @@ def expected_counts(method, delays, low, high):
 
 
 def blind():
-    clean = expected_counts("tdse", np.arange(-4, 8, 0.3).round(6), 30.3, 37.9)
+    return blind_fit("blind", PULSES, np.arange(-4, 8, 0.3).round(6), WRONG)
+
+
+def strong():
+    pump, probe = ({**PULSES[key], "fwhm_fs": 30} for key in ("pump", "probe"))
+    pulses = {"pump": pump, "probe": probe | {"intensity_w_cm2": 2e11}}
+    wrong = WRONG | {f"{LINE}.energy_ev": 35.52, "probe.intensity_w_cm2": 1e11}
+    return blind_fit("strong", pulses, np.arange(0, 1.3, 0.24).round(6), wrong)
+
+
+def blind_fit(name, pulses, delays, wrong):
+    clean = expected_counts("tdse", delays, 30.3, 37.9, pulses)
     counts = np.random.default_rng(0).poisson(clean.spectrum[0])
-    pd.DataFrame(counts, clean.delay_fs, clean.electron_energy_ev).to_csv(FOLDER / "blind.csv")
+    pd.DataFrame(counts, clean.delay_fs, clean.electron_energy_ev).to_csv(FOLDER / f"{name}.csv")
     data = attofano.read_measurement(
-        FOLDER / "blind.csv",
+        FOLDER / f"{name}.csv",
         layout="row_per_delay",
         delay_unit="fs",
         ir_photon_energy_ev=1.467,
         ionisation_energy_ev=24.59,
     )
-    result = attofano.fit(data, noise="poisson", vary=WRONG, **PULSES)
-    save_figure(fit_figure(data, result.spectrogram), [FOLDER / "blind.png"])
+    result = attofano.fit(data, noise="poisson", vary=wrong, **pulses)
+    save_figure(fit_figure(data, result.spectrogram), [FOLDER / f"{name}.png"])
     print(f"reduced chi-square {result.reduced_chi_square:.3f}")
-    return result.estimates.assign(start=list(WRONG.values()))
+    return result.estimates.assign(start=list(wrong.values()))
 
 
 def one_fit(clean, seed):
@@ -98,9 +110,9 @@ def coverage():
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("check", choices=["blind", "coverage"])
+    parser.add_argument("check", choices=["blind", "strong", "coverage"])
     check = parser.parse_args().check
     FOLDER.mkdir(parents=True, exist_ok=True)
-    table = {"blind": blind, "coverage": coverage}[check]()
+    table = {"blind": blind, "strong": strong, "coverage": coverage}[check]()
     print(table.to_string())
     save_table(table.reset_index(), FOLDER / f"{check}_result.csv")

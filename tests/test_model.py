@@ -6,6 +6,7 @@ from scipy.special import spherical_jn
 import attofano
 from attofano.model.amplitudes import Evaluation
 from attofano.model.couplings import plane_wave_dipole
+from attofano.model.forms import amplitudes
 from attofano.model.kernel import Kernel
 from attofano.model.parameters import ModelAtom
 from attofano.model.resonant_factor import finite_pulse_factor, resonant_factor
@@ -60,32 +61,32 @@ def test_finite_at_any_delay_and_decaying_with_the_lifetime(form, paper_scan):
     spectra = attofano.simulate(paper_scan | {"delay_fs": [-1e5, 40, 60, 1e3, 1e6]}, form)
     assert np.isfinite(spectra.spectrum).all()
     even = np.sum(
-        np.abs(spectra.amplitudes[2:, 0, :, spectra.electron_energy_ev < 35]) ** 2, axis=(0, 1)
+        np.abs(spectra.amplitudes[2:4, 0, :, spectra.electron_energy_ev < 35]) ** 2, axis=(0, 1)
     )
     assert even[2] / even[1] == pytest.approx(np.exp(-20 * 0.03737 / 0.65821), rel=0.01)
 
 
-@pytest.mark.parametrize("form", ["model", "refined"])
-def test_skipping_and_interpolating_stay_within_their_bound(form, paper_scan):
+def test_skipping_and_interpolating_stay_within_their_bound(paper_scan):
     paper_scan["pump"]["attochirp_fs2"] = 0.02
     scan = Scan(**paper_scan | {"delay_fs": [-7, 0.3, 25]})
     pump, probe = (field.parts for field in next(scan.pairs()))
     energies = np.random.default_rng(0).permutation(scan.energies())[:1200]
-    atom = attofano.load_parameters("helium").of(form)
+    atom = attofano.load_parameters("helium").model
     fast, exact = (
-        Evaluation(atom, form, pump, probe, **keys).amplitudes(scan.delays(), energies)
+        Evaluation(atom, pump, probe, **keys).amplitudes(scan.delays(), energies)
         for keys in ({}, {"tolerance": 0})
     )
     assert np.abs(fast - exact)[2:].max() < 1e-5 * np.abs(exact[2:]).max()
     assert np.abs(fast - exact).max() < 1e-6 * np.abs(exact).max()
 
 
-def test_exchanging_the_pulses_only_moves_the_clock():
-    atom = attofano.load_parameters("helium").refined
-    xuv, infrared = [Gaussian(1e-4, 2.21, 0.007)], [Gaussian(1e-2, 0.054, 0.007)]
+@pytest.mark.parametrize("form", ["model", "refined"])
+def test_exchanging_the_pulses_only_moves_the_clock(form):
+    atom = attofano.load_parameters("helium").of(form)
+    xuv, infrared = Field((Gaussian(1e-4, 2.21, 0.007),)), Field((Gaussian(1e-2, 0.054, 0.007),))
     energies, delay = np.linspace(1.2, 1.4, 50), np.array([130.0])
-    one = Evaluation(atom, "refined", xuv, infrared).amplitudes(delay, energies)
-    other = Evaluation(atom, "refined", infrared, xuv).amplitudes(-delay, energies)
+    one = amplitudes(atom, form, xuv, infrared, delay, energies)
+    other = amplitudes(atom, form, infrared, xuv, -delay, energies)
     assert distance(other * np.exp(1j * (energies - atom.ground_energy) * delay), one) < 1e-10
 
 
@@ -98,7 +99,7 @@ def test_resonant_factors_are_limits_of_the_full_model(gamma, duration):
     for detuning in reduced * width / 2:
         pulses = [Gaussian(1, 2 + detuning, spread)], [Gaussian(1, photon, spread)]
         with_line, without = (
-            Evaluation(atom, "model", *pulses, order=2).amplitudes(
+            Evaluation(atom, *pulses, orders=[2]).amplitudes(
                 ZERO, np.array([1 + detuning + photon])
             )[1, 0, 0]
             for atom in atoms
@@ -154,19 +155,14 @@ def test_spectra_do_not_depend_on_the_basis_of_degenerate_channels(seed):
             },
         )
         pulses = [Gaussian(1e-4, 2, 0.007)], [Gaussian(1e-2, 0.05, 0.007)]
-        waves = Evaluation(atom, "model", *pulses).amplitudes(
-            np.array([90.0]), np.linspace(0.93, 1.07, 99)
-        )
+        waves = Evaluation(atom, *pulses).amplitudes(np.array([90.0]), np.linspace(0.93, 1.07, 99))
         return np.array([np.sum(np.abs(part) ** 2, axis=0) for part in (waves[:2], waves[2:])])
 
     turns = [np.linalg.qr(rng.normal(size=(2, 2)))[0] for _ in range(2)]
     assert spectrum(*turns) == pytest.approx(spectrum(np.eye(2), np.eye(2)), rel=1e-9, abs=0)
 
 
-@pytest.mark.parametrize(
-    ("form", "odd_error", "even_error"), [("model", 0.08, 0.03), ("refined", 0.02, 3e-3)]
-)
-def test_higher_orders_follow_the_volkov_phase(form, odd_error, even_error):
+def test_third_order_follows_the_volkov_phase():
     """With one flat coupling Ō, the exact amplitude is the transform of pump × exp(iŌ ∫A)."""
     atom = ModelAtom(**SIMPLE, ion_charge=0)
     pump = [Gaussian(1e-4, 2 + 0.108 * n, 0.007, 0, n) for n in (-1, 0, 1)]
@@ -177,13 +173,13 @@ def test_higher_orders_follow_the_volkov_phase(form, odd_error, even_error):
     odd, even = (
         np.trapezoid(source * part, times) for part in (np.cos(phase) - 1, 1j * np.sin(phase))
     )
-    evaluation = Evaluation(atom, form, pump, probe)
+    evaluation = Evaluation(atom, pump, probe)
     for term in evaluation.terms:  # the reference has no probe-first ordering
         term.pairs[:] = [pair for pair in term.pairs if not pair[0].delayed]
     full = evaluation.amplitudes(ZERO, energies)[:, 0]
-    first = Evaluation(atom, form, pump, probe, order=1).amplitudes(ZERO, energies)[0, 0]
-    assert distance(full[0] - first, odd) < odd_error
-    assert distance(full[1], even) < even_error
+    first = Evaluation(atom, pump, probe, orders=[1]).amplitudes(ZERO, energies)[0, 0]
+    assert distance(full[0] - first, odd) < 0.08
+    assert distance(full[1], even) < 0.03
 
 
 def test_plane_wave_dipole_matches_quadrature():
@@ -216,11 +212,11 @@ def test_a_cross_section_gives_the_golden_rule_yield():
 )
 def test_it_warns_outside_the_checked_range(paper_scan, change, key):
     with pytest.warns(attofano.ValidityWarning, match=key):
-        spectra = attofano.simulate(paper_scan | change)
+        spectra = attofano.simulate(paper_scan | change, "model")
     assert key in spectra.settings["warnings"][0]
 
 
 def test_the_expansion_error_is_reported(paper_scan):
-    assert attofano.simulate(paper_scan).settings["expansion_error"] == 0
+    assert attofano.simulate(paper_scan, "model").settings["expansion_error"] == 0
     paper_scan["probe"]["kind"] = "cos2"
-    assert 0 < attofano.simulate(paper_scan).settings["expansion_error"] <= 1e-3
+    assert 0 < attofano.simulate(paper_scan, "model").settings["expansion_error"] <= 1e-3

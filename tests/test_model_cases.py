@@ -70,10 +70,8 @@ def evaluate(case, energy):
     atom, energies, delays = atom_of(case), np.array([energy]), np.zeros(1)
     pumps = Lines(tuple(map(pulse, case["pumps"])), False)
     if case["order"] == 1:
-        return Evaluation(atom, "model", pumps.pulses, [], order=1).amplitudes(delays, energies)[
-            0, 0, 0
-        ]
-    orders, total = Orders(atom, "model"), 0
+        return Evaluation(atom, pumps.pulses, [], orders=[1]).amplitudes(delays, energies)[0, 0, 0]
+    orders, total = Orders(atom), 0
     for sign in case["probe_signs"]:
         probe = pulse(case["probe"]) if sign > 0 else pulse(case["probe"]).mirrored()
         if case["order"] == 2:

@@ -55,7 +55,7 @@ def test_helium_at_the_papers_pulses(helium, paper_scan, petsc):
         assert errors[1] < 0.01
         assert errors[0] / errors[1] == pytest.approx(10, rel=0.2)
         assert relative_l2(model, strong, order) < allowed
-        assert relative_l2(refined, strong, order) < 0.02
+        assert relative_l2(refined, strong, order) < 0.012
     # The phases of the partial waves follow one convention in every method.
     sideband = np.abs(strong.electron_energy_ev - 31.15) < 0.2
     betas = [attofano.anisotropy(each, 2)[0, 1, sideband] for each in (strong, refined, model)]

@@ -16,8 +16,8 @@ def plot(
 ) -> Figure:
     """Draw one scan by one or more methods, given as spectrograms or as their files.
 
-    `kind` is spectrogram, frequency, phases, yields, angular or wave_packet, as in a study. The
-    matplotlib figure is returned, and saved if `output` names a .png, .pdf or .svg file.
+    `kind` is spectrogram, frequency, phases, yields, series, angular or wave_packet, as in a study.
+    The matplotlib figure is returned, and saved if `output` names a .png, .pdf or .svg file.
     """
     if kind not in VIEWS:
         raise InputError(f"kind: expected one of {', '.join(VIEWS)} (got {kind!r})")
@@ -34,8 +34,8 @@ def plot(
         if spectrogram.method in by_method or not first.has_axes_of(spectrogram):
             cause = "spectra plotted together must be one scan by different methods"
             raise InputError(f"{name}: {cause}")
-        if kind == "yields" and tuple(spectrogram.axes) == CORE_AXES:
-            raise InputError(f"{name}: kind: yields needs a scan over a pulse parameter")
+        if kind in ("yields", "series") and tuple(spectrogram.axes) == CORE_AXES:
+            raise InputError(f"{name}: kind: {kind} needs a scan over a pulse parameter")
         by_method[spectrogram.method] = spectrogram
     if not by_method:
         raise InputError("plot: give at least one spectrogram")

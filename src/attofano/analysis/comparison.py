@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from attofano.analysis.bands import band_mask, band_name, band_yield, orders_within
+from attofano.analysis.bands import band_centres, band_mask, band_name, band_yield, orders_within
 from attofano.analysis.beating import (
     beating_frequency,
     fit_beating,
@@ -69,11 +69,18 @@ def agreement_table(results: Results) -> pd.DataFrame:
 
 
 def validity_table(results: Results) -> pd.DataFrame:
-    """The agreement at each setting of the scanned pulse parameters, with the probe's duration."""
+    """The agreement at each setting of the scanned pulse parameters, with the probe's duration
+    and the band's energy.
+    """
     return pd.DataFrame(
         {"scan": scan, "probe.fwhm_fs": spectra["tdse"].settings["scan"]["probe"].get("fwhm_fs")}
         | setting
         | row
+        | {
+            "electron_energy_ev": float(
+                band_centres(fixed["tdse"], int(row["band"].lstrip("HSB"))).mean()
+            )
+        }
         for scan, spectra in results.items()
         for setting, fixed in _settings(spectra)
         for row in _errors(fixed)

@@ -30,7 +30,7 @@ MethodName = Literal["tdse", "perturbative", "model", "refined"]
 """Each names a module of `attofano.methods`."""
 AnyCaseMethod = Annotated[MethodName, BeforeValidator(lower_case)]
 ScanFigure = Literal[
-    "preview", "spectrogram", "frequency", "phases", "yields", "angular", "wave_packet"
+    "preview", "spectrogram", "frequency", "phases", "yields", "series", "angular", "wave_packet"
 ]
 Methods = Annotated[
     tuple[AnyCaseMethod, ...],

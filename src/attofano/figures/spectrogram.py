@@ -1,4 +1,4 @@
-"""Spectra against delay and against IR photon energy."""
+"""Spectra against delay, IR photon energy and a scanned pulse parameter."""
 
 from typing import Any
 
@@ -61,10 +61,11 @@ def spectrogram_figure(spectra: Spectra) -> Figure:
     scale, error_scale = sideband_scale(reference), residual_scale(list(residuals.values()))
     for axes, method in zip(grid.T, (name, *residuals), strict=True):
         shown = image(axes[0], delays, energies, spectra[method].spectrum[0], scale)
-        axes[0].set_title(method_label(method))
+        axes[0].set_title(method_label(method), y=1)  # with no y, the layout takes far longer
         if method in residuals:
             errors = image(axes[1], delays, energies, residuals[method], error_scale)
-            axes[1].set(title=f"{method_label(method)} − {method_label(name)}", xlabel=DELAY)
+            axes[1].set_title(f"{method_label(method)} − {method_label(name)}", y=1)
+            axes[1].set_xlabel(DELAY)
     grid[0, 0].set(xlabel=DELAY, ylabel=ENERGY)
     grid[0, 0].tick_params(labelbottom=True)
     parts[0].colorbar(shown, ax=grid[0], label=_SPECTRUM, extend="max")
@@ -155,4 +156,23 @@ def yields_figure(spectra: Spectra) -> Figure:
         for axes in upper:
             axes.set_xscale("log")
     legend_below(figure, upper[0])
+    return figure
+
+
+def series_figure(spectra: Spectra) -> Figure:
+    """The spectrum at up to five values of the first scanned pulse parameter."""
+    reference = spectra[reference_of(spectra)]
+    name, axis = next(iter(reference.axes.items()))
+    rest = (0,) * (len(reference.axes) - 2)
+    ascending = np.argsort(reference.electron_energy_ev)
+    columns = {
+        f"{axis[index]:g} {axis_unit(name)}": {
+            m: s.spectrum[index, *rest][ascending] for m, s in spectra.items()
+        }
+        for index in np.unique(np.linspace(0, len(axis) - 1, 5).round().astype(int))
+    }
+    figure = new_figure(3.1 * len(columns) + 1.5, 4.8)
+    figure.suptitle(f"{name}, at a delay of {reference.delay_fs[0]:g} fs")
+    energies = reference.electron_energy_ev[ascending]
+    legend_below(figure, compared(figure, columns, energies, (ENERGY, _SPECTRUM))[0])
     return figure

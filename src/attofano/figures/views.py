@@ -5,7 +5,12 @@ from matplotlib.figure import Figure
 from attofano.figures.angular import angular_figure
 from attofano.figures.panels import Spectra
 from attofano.figures.phases import phases_figure
-from attofano.figures.spectrogram import frequency_figure, spectrogram_figure, yields_figure
+from attofano.figures.spectrogram import (
+    frequency_figure,
+    series_figure,
+    spectrogram_figure,
+    yields_figure,
+)
 from attofano.figures.warning_strip import with_warnings
 from attofano.figures.wave_packet import wave_packet_figure
 
@@ -14,6 +19,7 @@ VIEWS = {
     "frequency": frequency_figure,
     "phases": phases_figure,
     "yields": yields_figure,
+    "series": series_figure,
     "angular": angular_figure,
     "wave_packet": wave_packet_figure,
 }

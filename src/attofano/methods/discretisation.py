@@ -18,6 +18,7 @@ from attofano.tdse.numerics import Numerics
 from attofano.tdse.requirements import Requirements
 
 _BAND_LEVEL = 1e-3  # of a pulse's peak amplitude: fainter photons make no electrons to speak of
+_BRIGHT_LEVEL = 0.3
 _ONSET_LEVEL = 3e-3  # the same, for the time at which the first electrons leave
 _NOTABLE_AMPLITUDE, _IDLE_AMPLITUDE = 0.03, 1e-4  # over that of the signal
 _LARGE_SHELL = 3.4  # an effective n between the resonances of n = 3 and 4
@@ -96,6 +97,7 @@ def requirements_of(atom: Atom, scan: Scan) -> Requirements:
             - (light.hard if is_idle else light.total).window(_ONSET_LEVEL)[0]
             for light in lights
         ),
+        soft_carrier=max(light.soft.band(_BRIGHT_LEVEL)[1] for light in lights),
         potential=max(sum(abs(part.amplitude) for part in light.soft.parts) for light in lights),
         dressing=max(light.dressing for light in lights),
         shell=max(run.returning_shell for run in runs),

@@ -1,5 +1,7 @@
 """The terms of second and third order in the field, in the paper's form."""
 
+from itertools import product
+
 import numpy as np
 
 from attofano.arrays import Complexes, Floats
@@ -22,16 +24,20 @@ class Orders:
         count = len(atom.intermediate_channels)
         self.odd, self.even = slice(count), slice(count, None)
 
-    def second(self, absorbed: list[Lines]) -> Term:
-        """A2 = −i ∫dν F2 F1 M, for every ordered pair of photons that can add energy."""
-        lines = [*absorbed, *map(emitted, absorbed)]
+    def two_photon(self, pairs: list[tuple[Lines, Lines]]) -> Term:
+        """A2 = −i ∫dν F2 F1 M."""
         return Term(
-            [(first, second) for first in lines for second in lines if _gains(first, second)],
+            pairs,
             self._excitations,
             True,
             self.even,
             lambda energies: MatrixElement(self._atom, "model", energies).two_photon(),
         )
+
+    def second(self, absorbed: list[Lines]) -> Term:
+        """Every ordered pair of photons that can leave the atom with more energy."""
+        lines = [*absorbed, *map(emitted, absorbed)]
+        return self.two_photon([pair for pair in product(lines, lines) if _gains(*pair)])
 
     def third(self, hard: list[Lines], soft: Lines) -> list[Term]:
         """Two photons of one soft field: both absorbed, both emitted, and one of each."""
@@ -80,8 +86,8 @@ class Orders:
                 result -= photon * before.regular(field.spread)
             return np.asarray(element.couplings.mT @ result[:, :, kept])
 
-        product = Lines(field.intensity(), soft.delayed)
-        pairs = [(first, product) for first in hard]
+        intensity = Lines(field.intensity(), soft.delayed)
+        pairs = [(first, intensity) for first in hard]
         return Term(pairs, self._excitations[: kept.stop - 1], False, self.odd, coefficients)
 
 

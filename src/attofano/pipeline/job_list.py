@@ -212,6 +212,7 @@ def _figure_jobs(plan: StudyPlan, name: str) -> Iterator[Job]:
         "frequency": photons >= _FEWEST_TO_PLOT,
         "phases": delays >= _FEWEST_TO_PLOT and scan.probe is not None,
         "yields": bool(scan.vary),
+        "series": bool(scan.vary),
         "angular": amplitudes,
         "wave_packet": amplitudes and energies >= _FEWEST_TO_TRANSFORM,
     }

@@ -8,7 +8,7 @@ from attofano.methods.cost import COMPLEX_BYTES, Cost
 from attofano.methods.tdse import Tdse
 
 _DEFAULT_JOB_MINUTES = 10
-_DEFAULT_JOBS, _SHORTEST_JOB_SECONDS = 16, 12  # a job takes a second to set up
+_DEFAULT_JOBS, _SHORTEST_JOB_SECONDS = 16, 20  # a job takes a second to set up
 _COPIES = 3  # of a job's amplitudes: run by run, joined, and written
 
 

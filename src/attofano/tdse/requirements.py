@@ -14,7 +14,7 @@ _GAUGE_RADIUS = 20.0  # over the ion's charge: well beyond the orbits with n = 2
 _MULTIPHOTON_RADIUS = 28.0  # the same, where soft photons climb through the higher orbits
 _SPARE_MOMENTUM = 0.33  # between the fastest electron and the energy cut, by default
 _LEAST_SPARE_MOMENTUM = 0.3  # the dipole fades out over 0.2 of this
-_BLUE, _BLUE_PHOTONS = 0.075, 4  # beyond 2 eV, a photon is taken nearer the ion and needs more room
+_BLUE, _BLUE_PHOTONS = 0.068, 4  # beyond 2 eV, a photon is taken nearer the ion and needs more room
 _MOMENTUM_PER_POTENTIAL = 2.0  # a returning electron can take this much from the field
 _LOWEST_CUT = 1.7  # above the threshold: the ground state's own momenta must fit
 _MULTIPHOTON_CUT = 2.4  # the same, where the signal is not linear in the hard light
@@ -53,6 +53,7 @@ class Requirements:
     highest_photon: the top of the spectra. soft_photon: that of the soft light.
     excursion: the largest quiver amplitude A/ω.
     duration: the longest time from the first electron to the end of a run.
+    soft_carrier: the highest photon at which the soft light is still bright.
     potential: the largest A of the soft light. dressing: its largest ∫A²/2 dt.
     shell: the highest Rydberg state that comes back to be ionised.
     multiphoton: whether soft photons alone give a notable part of the signal.
@@ -69,6 +70,7 @@ class Requirements:
     soft_photon: float
     excursion: float
     duration: float
+    soft_carrier: float = 0.0
     potential: float = 0.0
     dressing: float = 0.0
     shell: float = 0.0
@@ -136,7 +138,7 @@ class Requirements:
             highest = max(highest, atom.ground_estimate + self.highest_photon)
         for ion in self.ions()[1:]:
             highest = max(highest, min(self.reach, atom.threshold(ion) + self.fastest))
-        highest += self.soft_photon + _BLUE_PHOTONS * max(self.soft_photon - _BLUE, 0)
+        highest += self.soft_photon + _BLUE_PHOTONS * max(self.soft_carrier - _BLUE, 0)
         momentum = math.sqrt(2 * (highest - atom.threshold()))
         momentum += _SPARE_MOMENTUM + _MOMENTUM_PER_POTENTIAL * self.potential
         lowest = max(_LOWEST_CUT_PER_CHARGE * atom.charge**2, _LOWEST_CUT)
