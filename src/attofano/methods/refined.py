@@ -10,15 +10,20 @@ from attofano.methods.cost import Cost, output_bytes
 from attofano.methods.limits import Limit
 from attofano.methods.model import Model
 from attofano.methods.parameter_limits import level_limits, table_limits
-from attofano.model.all_orders import highest_orbital
 from attofano.model.parameters import ModelAtom
-from attofano.pulses.field import VISIBLE
+from attofano.model.resolution import (
+    MOMENTUM_PER_PIECE,
+    energy_margin,
+    highest_orbital,
+    node_count,
+    time_step,
+)
+from attofano.pulses.field import VISIBLE, Field
 from attofano.scans.situation import Situation
 
-# Measured rates. A value is one channel, with its nodes, at one time.
-_SECONDS_PER_PAIR, _SECONDS_PER_VALUE, _SECONDS_PER_POINT = 0.1, 1e-6, 1e-7
-_WORKING_BYTES, _BYTES_PER_VALUE = 250e6, 1500
-_STEP, _MOMENTUM_PER_PIECE = 4.0, 0.25  # typical ones
+# Measured rates. A value is one channel at one node and one time.
+_SECONDS_PER_PAIR, _SECONDS_PER_VALUE, _SECONDS_PER_POINT = 0.05, 1e-7, 1e-7
+_WORKING_BYTES, _BYTES_PER_VALUE = 250e6, 80
 # The error of a band from each cause.
 _UNTABLED_PULL = 0.5  # times Zω/k³
 _PULL_IN_STRONG_FIELDS, _MOST_PULL = 0.12, 1.5  # times (kA/ω)² Zω/k³, where the last levels off
@@ -33,12 +38,13 @@ class Refined(Model):
     def cost(self) -> Cost:
         scan, pairs = self.scan, list(self.scan.sampled_pairs())
         slowest, fastest = scan.energy_bounds()
-        excursion = max((pump + probe).split(VISIBLE)[0].excursion() for pump, probe in pairs)
-        channels = 1 + highest_orbital(fastest, excursion)
-        values = (
-            channels * max(np.ptp(field.window(1e-5)) for pair in pairs for field in pair) / _STEP
-        )
-        pieces = 1 + (math.sqrt(2 * fastest) - math.sqrt(2 * slowest)) / _MOMENTUM_PER_PIECE
+        soft = max(((pump + probe).split(VISIBLE)[0] for pump, probe in pairs), key=Field.excursion)
+        low, high = math.sqrt(2 * slowest), math.sqrt(2 * fastest)
+        pieces = max(1, math.ceil((high - low) / MOMENTUM_PER_PIECE))
+        step = time_step((fastest - slowest) / pieces + 2 * energy_margin(soft, fastest))
+        times = max(np.ptp(field.window(1e-5)) for pair in pairs for field in pair) / step
+        channels = 1 + highest_orbital(fastest, soft.excursion())
+        values = channels * times * node_count(low, low + (high - low) / pieces, soft.excursion())
         seconds = pieces * (
             scan.pair_count() * _SECONDS_PER_PAIR + scan.runs() * values * _SECONDS_PER_VALUE
         )

@@ -15,7 +15,6 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
-from scipy.special import spherical_jn
 
 from attofano.arrays import Complexes, Floats, Integers
 from attofano.model.amplitudes import Evaluation, model_channels
@@ -24,23 +23,12 @@ from attofano.model.levels import Levels
 from attofano.model.light import Moved
 from attofano.model.parameters import ModelAtom
 from attofano.model.piece import Piece
+from attofano.model.resolution import MOMENTUM_PER_PIECE
 from attofano.pulses.field import Field
 from attofano.spectra import GROUND, Channel
 
-_MOMENTUM_PER_PIECE = 0.25
-_MULTIPOLE_FLOOR, _MOST_ORBITAL = 5e-3, 1000
 _MOST_ENERGIES = 20_000  # in one piece, which bounds the memory
 _PAIR_LEVEL = 1e-2  # of the hard light's peak: fainter photons make no pairs to speak of
-
-
-def highest_orbital(fastest: float, excursion: float) -> int:
-    """Stop one beyond where the multipoles of the flight, exp(i k α cos θ), have died out."""
-    phase = math.sqrt(2 * fastest + 0.3) * excursion  # the ion speeds a slow electron up
-    orbital = max(2, math.ceil(min(phase, _MOST_ORBITAL)))
-    while (2 * orbital + 1) * abs(spherical_jn(orbital, phase)) > _MULTIPOLE_FLOOR:
-        if (orbital := orbital + 1) > _MOST_ORBITAL:
-            break
-    return orbital + 1
 
 
 def all_channels(atom: ModelAtom, orbital: int) -> tuple[Channel, ...]:
@@ -100,7 +88,7 @@ def _pieces(energies: Floats) -> Iterator[Integers]:
     """Split the indices that sort the energies into equal ranges of momentum."""
     order = np.argsort(energies)
     k = momenta(energies[order])
-    edges = np.linspace(k[0], k[-1], 1 + max(1, math.ceil((k[-1] - k[0]) / _MOMENTUM_PER_PIECE)))
+    edges = np.linspace(k[0], k[-1], 1 + max(1, math.ceil((k[-1] - k[0]) / MOMENTUM_PER_PIECE)))
     for first, last in pairwise([0, *np.searchsorted(k, edges[1:-1]), len(k)]):
         if first < last:
             yield from np.array_split(order[first:last], math.ceil((last - first) / _MOST_ENERGIES))

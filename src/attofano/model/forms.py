@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from attofano.arrays import Complexes, Floats, Integers
-from attofano.model.all_orders import AllOrders, all_channels, highest_orbital
+from attofano.model.all_orders import AllOrders, all_channels
 from attofano.model.amplitudes import Evaluation, model_channels
 from attofano.model.parameters import Form, ModelAtom
+from attofano.model.resolution import highest_orbital
 from attofano.pulses.field import Field
 from attofano.spectra import Channel
 

@@ -5,21 +5,18 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebpts1, chebvander
 
 from attofano.arrays import Complexes, Floats, Integers
 from attofano.model.couplings import momenta, soft_photon_coupling, threshold_phase
 from attofano.model.dynamics import follow_levels
 from attofano.model.levels import Levels
 from attofano.model.light import FADING, Moved, SoftSpectrum, hard_potential
+from attofano.model.resolution import energy_margin, momentum_nodes, time_step
 from attofano.model.sources import Sources
 from attofano.model.transform import Transform
 from attofano.pulses.field import Field
 from attofano.spectra import Channel
 
-_SPARE_BAND = 1.15
-_LEAST_MARGIN, _LEAST_RANGE = 0.05, 1e-4  # in energy, and in momentum
-_NODES, _MORE_NODES_WHEN_SLOW, _SLOW = 6, 6, 0.5  # tables have finer structure below this momentum
 _MOST_DELAYS, _BLOCK_VALUES = 32, 2_500_000
 
 
@@ -27,7 +24,7 @@ class _Response(NamedTuple):
     """What follows from the soft light by a filter. The last axes are (delays, times).
 
     potential: A. field: F. flight: u at each node. direct: C A at each node, in each eigenchannel.
-    feeds: h A of each level. shifts: what A times half of gives each level's shift.
+    feeds: h A of each level. shifts: s A of each level, whose shift is s A²/2.
     """
 
     potential: Floats
@@ -50,13 +47,12 @@ class Piece:
         atom, total = levels.atom, soft[0] + soft[1]
         self._soft, self._energies, self._ground = soft, energies, atom.ground_energy
         self.transfers: Floats = energies - atom.ground_energy
-        margin = _margin(total, float(energies[-1]))
+        margin = energy_margin(total, float(energies[-1]))
         self._band = self.transfers[0] - margin, self.transfers[-1] + margin
-        longest = 2 * np.pi / (_SPARE_BAND * (self._band[1] - self._band[0] + 2 * FADING))
-        self._step = 2 ** (math.floor(8 * math.log2(longest)) / 8)  # so that a fit keeps its grid
+        self._step = time_step(self._band[1] - self._band[0])
         near = np.abs(levels.poles.real - (energies[0] + energies[-1]) / 2)
         near_enough = near < (energies[-1] - energies[0]) / 2 + margin + FADING / 2
-        nodes, self._weights = _nodes(momenta(energies), total.excursion())
+        nodes, self._weights = momentum_nodes(momenta(energies), total.excursion())
         self._sources = sources = Sources(levels, nodes**2 / 2, near_enough, self._step)
         self._cosines, self._vectors = np.linalg.eigh(
             _couplings(sources.couplings, channels, nodes)
@@ -203,27 +199,6 @@ class Piece:
         )
         exits = np.tensordot(self._weights, decays, 1).transpose(1, 2, 0) * lines.T
         return np.asarray((state.T * np.exp(1j * quiver)) @ exits)
-
-
-def _margin(soft: Field, fastest: float) -> float:
-    """Return how much energy the soft light can give or take, to an amplitude of about 1e-4."""
-    if not soft:
-        return _LEAST_MARGIN
-    k = math.sqrt(2 * fastest + 0.3)
-    potential = sum(abs(part.amplitude) for part in soft.parts)
-    photons = 2.2 + 1.8 * (k * soft.excursion()) ** (1 / 3)
-    classical = (k + potential) * potential
-    return max(classical + photons * soft.band(0.1)[1], 1.2 * soft.band(1e-4)[1], _LEAST_MARGIN)
-
-
-def _nodes(k: Floats, excursion: float) -> tuple[Floats, Floats]:
-    """Return Chebyshev's nodes across ascending momenta, and the weights that interpolate them."""
-    half = max((k[-1] - k[0]) / 2, _LEAST_RANGE)
-    count = _NODES + _MORE_NODES_WHEN_SLOW * int(k[0] < _SLOW) + int(1.5 * half * excursion)
-    points = chebpts1(count)
-    known = chebvander(points, count - 1)
-    weights = np.linalg.solve(known.T, chebvander((k - k[0]) / half - 1, count - 1).T).T
-    return k[0] + half * (points + 1), weights.astype(np.float64)
 
 
 def _couplings(listed: Floats, channels: Sequence[Channel], k: Floats) -> Floats:

@@ -10,7 +10,7 @@ from scipy.special import roots_jacobi
 
 from attofano.arrays import Floats
 from attofano.errors import KeyFault
-from attofano.pulses.exposure import Exposure
+from attofano.pulses.exposure import Exposure, flight_momentum
 from attofano.pulses.field import VISIBLE, Field
 
 _MOST_NODES, _MOST_HERMITE = 200, 11
@@ -52,7 +52,7 @@ def node_counts(
     intensities, rate = 0, 0.0
     for pump, probe in pairs:
         light = Exposure(*(pump + probe).split(VISIBLE))
-        kick = math.sqrt(2 * fastest + 0.3) * light.soft.excursion()
+        kick = flight_momentum(fastest) * light.soft.excursion()
         intensities = max(intensities, 2 + math.ceil((kick + light.dressing) / 2))
         rate = max(rate, (2 + kick) * light.soft.band(0.5)[1])
         if pump.split(VISIBLE)[1] and probe.split(VISIBLE)[1]:  # two XUV pulses make fringes

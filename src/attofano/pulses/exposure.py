@@ -1,5 +1,6 @@
 """The total field of one run, whichever pulse is called the pump, in a few rough numbers."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike
 from attofano.arrays import Floats
 from attofano.pulses.field import Field
 
+_LEAST_SQUARED_MOMENTUM = 0.3
 _TIMES = 101  # across the soft light, and as many across the hard light
 _MOST_LINES = 64  # the brightest, of which pairs are formed
 _STEPS = np.linspace(-3, 3, 13)  # across a spectral line, in its widths
@@ -104,3 +106,8 @@ class Exposure:
 
 def _lines(field: Field) -> Floats:
     return np.concatenate([np.zeros((0, 3)), *(part.lines() for part in field.parts)]).T
+
+
+def flight_momentum(kinetic: float) -> float:
+    """Return the momentum with which an electron meets soft light. The ion speeds a slow one up."""
+    return math.sqrt(2 * kinetic + _LEAST_SQUARED_MOMENTUM)
