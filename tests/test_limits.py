@@ -58,6 +58,7 @@ ABOVE_69_EV = {"pump": pulse(95, 0.2, 1e10)} | energies(20, 85, 0.02)
 RABI = {"pump": pulse(21.218, 30, 1e13)} | energies(17.2, 18.5, 0.004)
 DEPLETION = {"pump": pulse(60.15, 30, 1e14)} | energies(35, 36, 0.002)
 TWO_XUV = {"pump": pulse(29, 2, 1e12)} | energies(31, 36, 0.05)
+ON_THE_ION = {"pump": pulse(39.9, 4, 6e12), "probe": pulse(1.2, 12, 1e9)} | energies(13.5, 17, 0.01)
 ATI = {"pump": pulse(3.0996, 8, 1e13)} | energies(0.3, 12.5, 0.01)
 RYDBERG = {"pump": pulse(13.1, 3, 1e9), "probe": pulse(3.1, 25, 1e9), "delay_fs": [200]}
 RYDBERG |= energies(2, 3.05, 0.005)
@@ -76,6 +77,8 @@ GREEN = {
         (RABI, "perturbative", "helium", "Rabi cycles"),
         (DEPLETION, "refined", "helium", "depletes the ground state"),
         (DEPLETION, "perturbative", "helium", "depletes the ground state"),
+        (ON_THE_ION, "tdse", "helium", "also drives the ion"),
+        (ON_THE_ION, "refined", "helium", "also drives the ion"),
         (TWO_XUV, "refined", "helium", "two XUV photons"),
         (IR_AS_PUMP, "model", "hydrogen", "too strong"),
         (GREEN, "model", "helium", "2s2_1S"),
@@ -125,7 +128,10 @@ def test_ir_as_pump():
 
 @pytest.mark.parametrize(("scan", "expected"), [(RABI, 2.021e-3), (DEPLETION, 0.887)])
 def test_intense_xuv(scan, expected):
-    spectra = silently(scan, "tdse")
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", attofano.ValidityWarning)
+        warnings.filterwarnings("ignore", ".*also drives the ion")  # that moves a line, not a yield
+        spectra = attofano.simulate(scan, "tdse")
     assert yield_between(spectra, 0, 99)[0] == pytest.approx(expected, rel=0.01)
 
 

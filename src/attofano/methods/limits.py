@@ -1,6 +1,6 @@
 """Where a method stops being right: its likely error from each cause, and what to tell the user.
 
-The factors here were set on the sweep of docs/validation.md, with seed 1.
+The factors here were set on the sweep of docs/validation.md.
 """
 
 import math
@@ -57,6 +57,16 @@ def linear_in_hard_light(run: Situation) -> Iterator[Limit]:
         run.soft_alone,
         "intensity_w_cm2: light below half the ionisation energy gives these electrons by itself, "
         "with more photons than this method has; use the TDSE",
+    )
+
+
+def driven_ion(run: Situation) -> Limit:
+    """A sideband lies on the tail of its line, so it feels a shift of that line far more."""
+    return Limit(
+        "driven ion",
+        (2.0 if run.light.soft else 0.35) * run.ion_phase(),
+        "intensity_w_cm2: the XUV also drives the ion after the electron has left, which shifts "
+        "the lines; lower it, or use the TDSE with tdse.absorber: false",
     )
 
 

@@ -10,6 +10,7 @@ from attofano.methods.base import Method, Report
 from attofano.methods.cost import Cost, output_bytes
 from attofano.methods.limits import (
     Limit,
+    driven_ion,
     exceeded,
     hard_pairs,
     linear_in_hard_light,
@@ -57,7 +58,7 @@ class Model(Method[Parameters]):
         yield from range_limits(run, atom.of(self.form))
         yield from lacking_resonances(run, atom, self.form)
         yield from linear_in_hard_light(run)
-        yield hard_pairs(run)
+        yield from (hard_pairs(run), driven_ion(run))
         yield from self.soft_light_limits(atom.of(self.form), run)
 
     def soft_light_limits(self, atom: ModelAtom, run: Situation) -> Iterator[Limit]:

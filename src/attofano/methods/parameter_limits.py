@@ -35,7 +35,9 @@ def sketch_of_parameters(atom: ModelAtom) -> Sketch:
         (line.pole.real - atom.ground_energy, 0.0, -2 * line.pole.imag, line.q)
         for line in atom.intermediate_resonances.values()
     )
-    return Sketch(-atom.ground_energy, atom.ion_charge, smooth, resonances)
+    # A series of resonances ends where the ion can be left excited.
+    excitations = (atom.crowded_energy_ev[1] / HARTREE_EV,) if atom.crowded_energy_ev else ()
+    return Sketch(-atom.ground_energy, atom.ion_charge, smooth, resonances, excitations=excitations)
 
 
 def range_limits(run: Situation, atom: ModelAtom) -> Iterator[Limit]:

@@ -11,7 +11,7 @@ from attofano.atom.structure import Structure
 from attofano.methods.ab_initio import AbInitio
 from attofano.methods.base import Report
 from attofano.methods.cost import Cost, output_bytes
-from attofano.methods.limits import Limit, linear_in_hard_light, low_order_in_soft_light
+from attofano.methods.limits import Limit, driven_ion, linear_in_hard_light, low_order_in_soft_light
 from attofano.scans.situation import Situation
 from attofano.spectra import Spectrogram
 from attofano.tdse.perturbative import perturbative_amplitudes
@@ -41,6 +41,7 @@ class Perturbative(AbInitio):
 
     def limits(self, run: Situation) -> Iterator[Limit]:
         yield from super().limits(run)
+        yield driven_ion(run)
         yield from linear_in_hard_light(run)
         yield from low_order_in_soft_light(run, _FLIGHT * run.flight_error(), "the TDSE")
 

@@ -1,6 +1,7 @@
 """The method `tdse`: propagation in time, a block of runs at once."""
 
 import math
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -12,6 +13,8 @@ from attofano.methods.base import Report
 from attofano.methods.basis_limits import loose_settings
 from attofano.methods.cost import COMPLEX_BYTES, FLOPS, REAL_BYTES, Cost, output_bytes
 from attofano.methods.discretisation import Discretisation, requirements_of
+from attofano.methods.limits import Limit, driven_ion
+from attofano.scans.situation import Situation
 from attofano.spectra import Spectrogram
 from attofano.tdse.absorber import node_count
 from attofano.tdse.backend import Backend
@@ -76,6 +79,11 @@ class Tdse(AbInitio):
     def concerns(self, atom: Structure | None) -> list[str]:
         needs = requirements_of(self.discretisation.atom, self.scan)
         return [*super().concerns(atom), *loose_settings(self.discretisation, needs)]
+
+    def limits(self, run: Situation) -> Iterator[Limit]:
+        yield from super().limits(run)
+        if self.discretisation.numerics.absorber_start is not None:
+            yield driven_ion(run)
 
     def findings(self, result: Spectrogram) -> list[str]:
         if (lost := result.settings["bound_loss"]) <= self.stated_error:

@@ -21,6 +21,7 @@ _TINY = 1e-150
 _MULTIPHOTON_FACTOR = 60  # of ωT/γ^(2n), with Keldysh's γ: it fits hydrogen at 400 and 800 nm
 _MOST_SOFT_PHOTONS = 3  # that are counted on the way to a level
 _SHAKE_UP = 0.3  # the amplitude for leaving the ion excited, over that for not
+_ION_STRENGTH = 0.416  # the oscillator strength of 1s to 2p
 _FAINT = 0.02  # the amplitude, over that of the signal, below which a level does not count
 
 
@@ -161,6 +162,14 @@ class Situation:
         bottom = self.light.hard.band(0.1)[0] - photon - self.atom.ionisation_energy
         kinetic = max(self.slowest, min(bottom, self.fastest))
         return float(self.atom.ion_charge * photon / (2 * kinetic) ** 1.5)
+
+    def ion_phase(self) -> float:
+        """Return the phase by which hard light shifts the ion, through its lowest transition."""
+        centres, widths, heights = self.light.lines
+        squares = np.sqrt(np.pi) * heights**2 * widths  # ∫A²/2 dt of each line
+        gaps = np.array(self.atom.excitations)[:, None]
+        detunings = np.hypot(gaps - centres, widths) * (gaps + centres)
+        return float(_ION_STRENGTH * np.sum(squares * centres**2 / detunings))
 
     def recoil_error(self) -> float:
         """Return the mean (A/k)² at the births of the electrons."""
