@@ -44,7 +44,10 @@ def test_files_of_format_version_1_still_open(stored):
     assert [channel.orbital for channel in old.channels] == [1, 3, 0, 2]
     parameters = attofano.load_parameters(stored / "parameters_v1.yaml")
     again = attofano.simulate(old.settings["scan"], old.method, parameters=parameters)
-    assert again.amplitudes == pytest.approx(old.amplitudes, rel=1e-4, abs=1e-10)
+    assert again.channels[:4] == old.channels
+    # The stored ones end at fourth order in the field, and have no ponderomotive shift.
+    difference = np.linalg.norm(again.amplitudes[:4] - old.amplitudes)
+    assert difference < 0.005 * np.linalg.norm(old.amplitudes)
     assert load_table(stored / "table_v1.csv").to_dict("list") == {
         "band": ["SB38"],
         "relative_l2": [0.04],

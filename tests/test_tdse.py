@@ -124,7 +124,8 @@ def solved(hydrogen, hydrogen_scan):
 
 def test_backends_agree(solved, petsc):
     assert type(make_backend("auto")).__name__ == "PetscBackend"
-    assert distance(solved("petsc").amplitudes, solved("numpy").amplitudes) < 1e-9
+    for runs in (slice(None), slice(1)):
+        assert distance(*(solved(name, runs).amplitudes for name in ("petsc", "numpy"))) < 1e-9
 
 
 def test_a_run_does_not_depend_on_its_batch(solved):

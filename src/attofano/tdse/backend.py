@@ -90,7 +90,10 @@ class NumpyBackend:
         def apply(states: Complexes, result: Complexes) -> None:
             source, target = states.view(np.float64), result.view(np.float64)
             for local, columns, matrix in parts:
-                np.matmul(matrix, source[columns], out=target[local])
+                if shape[1] > 1:
+                    np.matmul(matrix, source[columns], out=target[local])
+                else:  # for one run, two products with a vector are twice as fast
+                    target[local].T[:] = [matrix @ part for part in source[columns].T]
 
         return apply
 

@@ -15,6 +15,28 @@ def _dense(array: Any) -> Any:
     return PETSc.Mat().createDense(array.shape[::-1], array=array.ravel(), comm=PETSc.COMM_SELF)
 
 
+def _one_run(parts: Sequence[tuple[slice, slice, Any]], columns: int, rows: int) -> Operator:
+    """For one run, two products with a vector are twice as fast as one with two columns."""
+    source, target = np.empty((2, columns)), np.empty((2, rows))
+
+    def vector(array: Floats) -> Any:
+        return PETSc.Vec().createWithArray(array, comm=PETSc.COMM_SELF)
+
+    products = [
+        (matrix, vector(source[part, reached]), vector(target[part, local]))
+        for local, reached, matrix in parts
+        for part in (0, 1)
+    ]
+
+    def apply(states: Complexes, result: Complexes) -> None:
+        source[:] = states.view(np.float64).T
+        for matrix, factor, product in products:
+            matrix.multTranspose(factor, product)
+        result.view(np.float64)[:] = target.T
+
+    return apply
+
+
 class PetscBackend:
     """Each rank holds its rows of the matrices as dense Mats, and states travel in Vecs.
 
@@ -33,6 +55,9 @@ class PetscBackend:
         ]
         gather, whole = self.gatherer(), np.empty(shape, dtype=np.complex128)
         wrapped: dict[tuple[int, int], list[tuple[Any, Any, Any]]] = {}
+
+        if shape[1] == 1 and self.ranks == 1 and scalar is np.float64:
+            return _one_run(parts, shape[0], len(rows))
 
         def apply(states: Complexes, result: Complexes) -> None:
             if self.ranks > 1:
