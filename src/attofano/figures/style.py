@@ -61,7 +61,7 @@ def legend_below(figure: Figure, axes: Axes) -> None:
 
 def notice(text: str) -> Figure:
     """A figure that says why there is nothing to show."""
-    figure = new_figure(6, 1)
+    figure = _Figure(figsize=(6, 1))
     figure.text(0.5, 0.5, text, ha="center", va="center")
     return figure
 
@@ -82,7 +82,8 @@ def new_figure(width_inch: float, height_inch: float) -> Figure:
 def save_figure(figure: Figure, paths: Iterable[Path]) -> None:
     """Write the figure to each path, in the format of its suffix, with no date inside."""
     figure.set_dpi(_DPI)
-    if engine := figure.get_layout_engine():  # once for all formats, and not twice for each
+    # Lay it out once for all formats, and not twice for each.
+    if figure.axes and (engine := figure.get_layout_engine()):
         engine.execute(figure)
         figure.set_layout_engine(None)
     for path in paths:

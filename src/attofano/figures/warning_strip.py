@@ -37,7 +37,14 @@ def with_warnings(figure: Figure, spectra: Iterable[Spectrogram]) -> Figure:
     if title:
         figure.set_size_inches(width, taller := taller + 2 * _LINE_INCH)
         figure.set_layout_engine("constrained", rect=(0, 0, 1, height / taller))
-        figure.text(0.5, height / taller, title, ha="center", size="large", parse_math=False)
+        figure.text(
+            0.5,
+            (height + _LINE_INCH / 2) / taller,
+            title,
+            ha="center",
+            size="large",
+            parse_math=False,
+        )
     style = {"va": "top", "color": _DARK_RED, "size": _POINTS, "parse_math": False}
     figure.text(0.01, 1 - _LINE_INCH / 2 / taller, "\n".join(lines), fontdict=None, **style)
     return figure
