@@ -21,8 +21,8 @@ from attofano.atom.orbitals import Orbitals
 
 CLEARANCE = 2.5
 """At this many R, χ has died out."""
-STEEPEST, FARTHEST = 1.8, 0.5
-"""The largest value of |∇η|, and that of χ/R."""
+FARTHEST = 0.5
+"""The largest value of χ/R."""
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,8 @@ from attofano.units import HARTREE_EV
 
 _PHOTON_RANGE_EV, _PHOTON_NODES = (0.45, 3.6), 14  # probes from 400 to 2000 nm, with their widths
 _PHOTON_ROOM = 0.6, 1.3  # around the calibration's own IR
-_FINEST_EV, _GROWTH = (
-    0.22,
-    0.22,
-)  # the step where a photon spans the threshold, and its growth above
+_FINEST_EV = 0.22  # the step where a photon spans the threshold
+_GROWTH = 0.22  # of the step with the energy, above that
 _STEP_IN_MOMENTUM = 0.035  # the step at the very threshold
 _STEP_NEAR_RESONANCES_EV = 0.8
 _SAMPLES_PER_STEP = 3
@@ -43,11 +41,9 @@ class EnergyGrid:
         nodes, top = [self.window_ev[0]], min(self.window_ev[1], self.smooth_ev)
         while (last := nodes[-1]) < top:
             step = _FINEST_EV + _GROWTH * max(last - self.photon_ev, 0)
-            step = (
-                min(step, (np.sqrt(last) + _STEP_IN_MOMENTUM * np.sqrt(HARTREE_EV / 2)) ** 2 - last)
-                if last < 1
-                else step
-            )
+            if last < 1:
+                root = np.sqrt(last) + _STEP_IN_MOMENTUM * np.sqrt(HARTREE_EV / 2)
+                step = min(step, root**2 - last)
             if last + step > self.resonances_ev.min(initial=np.inf) - self.photon_ev:
                 step = min(step, _STEP_NEAR_RESONANCES_EV)
             nodes.append(last + min(step, (top - nodes[0]) / 4))

@@ -104,11 +104,8 @@ class Tdse(AbInitio):
         return [Run(*pairs[pair], delays[delay]) for pair, delay in places]
 
     def solve(self, atom: Structure, report: Report, backend: Backend | None = None) -> Spectrogram:
-        backend, runs, numerics = (
-            backend or make_backend("auto"),
-            self.runs(),
-            self.discretisation.numerics,
-        )
+        backend = backend or make_backend("auto")
+        runs, numerics = self.runs(), self.discretisation.numerics
         solver, outcomes = Solver(atom, numerics, self.scan.energies()), []
         order = np.argsort([run.duration(numerics) for run in runs], kind="stable")
         for block in np.array_split(order, count := self.blocks()[0]):
