@@ -138,7 +138,7 @@ def test_a_new_method_is_one_file_and_one_line(root, tmp_path, environment, pape
     assert (tmp_path / "results/new/figures/a.spectrogram.png").exists()
 
 
-def test_neither_the_model_nor_the_workflow_starts_mpi(paper_scan):
+def test_neither_the_model_nor_the_workflow_loads_mpi_or_the_minimiser(paper_scan):
     study = {"name": "a", "methods": ["tdse"], "scans": {"a": paper_scan}}
     code = "import sys, attofano.pipeline.rules, attofano.pipeline.study_files as files; "
     code += f"files.plan_study({study}); attofano.simulate({paper_scan}); print(*sys.modules)"
@@ -150,6 +150,7 @@ def test_neither_the_model_nor_the_workflow_starts_mpi(paper_scan):
     ).stdout
     assert "attofano.model.kernel" in loaded
     assert "petsc" not in loaded
+    assert "lmfit" not in loaded
 
 
 def test_every_public_name_loads_and_is_documented(root):

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-import lmfit
 import numpy as np
 from scipy.special import xlogy
 
@@ -61,6 +60,8 @@ def minimise(
     progress: Callable[[float], object],
 ) -> Minimum:
     """Minimise the squared differences of `expected` from the counts, or Poisson's deviance."""
+    import lmfit  # it takes a second, which a study with no fit need not wait for
+
     unit = float(np.abs(counts).max()) or 1.0
     slopes = _Slopes(expected, free, progress)
     start = lmfit.Parameters()
