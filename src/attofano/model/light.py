@@ -68,5 +68,6 @@ class SoftSpectrum:
         """Multiply the spectrum by each row of `responses`, and go back to time."""
         moved = (responses * self._values)[:, None] * np.exp(1j * np.outer(shifts, self.photons))
         result = moved.reshape(-1, len(self.photons)) @ np.exp(-1j * np.outer(self.photons, times))
-        during = self.progress(times, shifts) == 0.5
-        return np.asarray(result.reshape(len(responses), len(shifts), len(times)) * during)
+        result = result.reshape(len(responses), len(shifts), len(times))
+        result[:, self.progress(times, shifts) != 0.5] = 0
+        return np.asarray(result)

@@ -63,6 +63,9 @@ class Piece:
         self._cosines, self._vectors = np.linalg.eigh(
             _couplings(sources.couplings, channels, nodes)
         )
+        # Ō links odd channels to even ones, so its eigenvalues come in pairs of ±.
+        is_paired = np.allclose(self._cosines, -self._cosines[:, ::-1], rtol=0, atol=1e-13)
+        self._pairs = len(channels) // 2 * is_paired
         self._phases = threshold_phase(atom, energies)
         listed = sources.couplings.shape[1]
         turn = self._vectors.mT[:, :, :listed] / threshold_phase(atom, nodes**2 / 2)[:, None, None]
@@ -75,8 +78,8 @@ class Piece:
                 [
                     np.ones_like(photons := spectrum.photons),
                     1j * photons,
-                    sources.flight(photons),
-                    (turn @ sources.direct(photons)).reshape(-1, len(photons)),
+                    flight := sources.flight(photons),
+                    (turn @ sources.direct(photons, flight)).reshape(-1, len(photons)),
                     sources.second_feeds(photons),
                     sources.shifts(photons),
                 ]
@@ -119,7 +122,9 @@ class Piece:
                 )
                 stop = max((pulse.window(hard=True)[1] for pulse in inside), default=0.0)
                 lit = slice(None if levels else int(np.searchsorted(times, stop)) + 1)
-                born = (self._dipoles[..., None] + soft.direct[..., lit]) * potential[:, lit]
+                born = np.empty((*self._cosines.shape, *potential[:, lit].shape), np.complex128)
+                np.add(self._dipoles[..., None], soft.direct[..., lit], out=born)
+                born *= potential[:, lit]
                 if levels:
                     state = self._add_levels(born, state, soft, potential)
                 result += self._flown(born, times[lit], soft.flight[..., lit], phases[:, lit])
@@ -152,7 +157,8 @@ class Piece:
         ends = np.cumsum([1, 1, nodes, nodes * channels, levels, levels])
         total = np.zeros((ends[-1], 1, len(times)), dtype=np.complex128)
         for index, spectrum in self._spectra.items():
-            total = total + spectrum.filtered(self._filters[index], times, shifts[index])
+            part = spectrum.filtered(self._filters[index], times, shifts[index])
+            total = np.add(total, part, out=max(total, part, key=np.size))  # these are large
         potential, field, flight, direct, feeds, moved = np.split(total, ends[:-1])
         flight = 1j * (flight.imag - self._area_to_come(times, shifts))
         direct = direct.reshape(nodes, channels, *total.shape[1:])
@@ -180,14 +186,18 @@ class Piece:
     def _flown(
         self, born: Complexes, times: Floats, flight: Complexes, phases: Floats
     ) -> Complexes:
-        transform = Transform(times)
-        born *= transform.taper * np.exp(
-            self._cosines[..., None, None] * flight[:, None] + 1j * phases
-        )
-        parts = self._vectors @ born.reshape(*self._cosines.shape, -1).view(np.float64)
-        return transform.of(
-            parts.view(np.complex128).reshape(born.shape), self.transfers, self._weights
-        )
+        transform, pairs = Transform(times), self._pairs
+        shared = transform.taper * np.exp(1j * phases)
+
+        def at_node(node: int) -> Complexes:
+            waves = born[node] * shared
+            turns = np.exp(self._cosines[node, pairs:, None, None] * flight[node])
+            waves[pairs:] *= turns
+            waves[:pairs] *= turns[::-1][:pairs].conj()
+            parts = self._vectors[node] @ waves.reshape(len(waves), -1).view(np.float64)
+            return np.asarray(parts.view(np.complex128).reshape(waves.shape))
+
+        return transform.of(map(at_node, range(len(born))), self.transfers, self._weights)
 
     def _decay(
         self, state: Complexes, time: float, shifts: Sequence[Floats], quiver: Floats

@@ -17,7 +17,7 @@ def flight_response(k: Floats, photons: Floats | Complexes, charge: float) -> Co
     is r = (Z/k²)(cosh η − 1) at t = (Z/k³)(sinh η − η), and η is taken below the real axis.
     """
     emitted = np.real(photons) < 0
-    positive = np.where(emitted, -np.conj(photons), photons)
+    positive, places = np.unique(np.where(emitted, -np.conj(photons), photons), return_inverse=True)
     pull = (np.maximum(charge / k**3, _WEAKEST)[:, None] * positive)[:, :, None]
     end = np.minimum(np.cbrt(4 * _DECAY / np.abs(pull)), np.arccosh(_DECAY / np.abs(pull) + 2))
     along = end * (_NODES + 1) / 2
@@ -25,7 +25,7 @@ def flight_response(k: Floats, photons: Floats | Complexes, charge: float) -> Co
     path, slope = along - 0.5j * np.pi * bend, 1 - 1j * (1 - bend**2) / np.sqrt(3)
     rise = np.sinh(path)
     terms = pull * end / 2 * rise * slope * np.exp(-1j * pull * (rise - path))
-    response = -1j * (terms @ _WEIGHTS) / positive
+    response = (-1j * (terms @ _WEIGHTS) / positive)[:, places]
     return np.asarray(np.where(emitted, -response.conj(), response))
 
 

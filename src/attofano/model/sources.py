@@ -54,16 +54,16 @@ class Sources:
         """Return K, shape (energies, photons)."""
         return flight_response(momenta(self._energies), photons, self._levels.atom.ion_charge)
 
-    def direct(self, photons: Floats | Complexes) -> Complexes:
+    def direct(self, photons: Floats | Complexes, flight: Complexes) -> Complexes:
         """Return the source with a hard and a soft photon: shape (energies, channels, photons).
 
-        It is all of M, in both orderings, that neither the flight nor a near level gives.
+        It is all of M, in both orderings, that neither their `flight` nor a near level gives.
         """
         levels, exits, energies = self._levels, self._exits, self._energies
         excited = (self._rest(energies[:, None] - photons) * levels.feeds).mT
         before = exits.dipoles[:, :, None] + exits.decays @ excited
         changed = exits.couplings @ (before - self.dipoles[:, :, None])
-        hard_first = self.flight(photons)[:, None] * changed + self._kicks @ excited
+        hard_first = flight[:, None] * changed + self._kicks @ excited
         hard_first += levels.offset * exits.couplings @ before
         excited = self._soft_excited(photons)
         gaps = levels.atom.ground_energy + photons - energies[:, None, None]
@@ -95,5 +95,6 @@ class Sources:
 def two_photon_element(levels: Levels, energies: Floats, photons: Floats | Complexes) -> Complexes:
     """Return M for steady light, in both orderings: shape (energies, channels, soft photons)."""
     sources = Sources(levels, energies, np.zeros(len(levels.poles), dtype=bool), 1.0)
-    flight = sources.couplings @ sources.dipoles[:, :, None] * sources.flight(photons)[:, None]
-    return np.asarray(flight + sources.direct(photons))
+    flight = sources.flight(photons)
+    flown = sources.couplings @ sources.dipoles[:, :, None] * flight[:, None]
+    return np.asarray(flown + sources.direct(photons, flight))

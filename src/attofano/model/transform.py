@@ -1,5 +1,7 @@
 """From evenly spaced times to any energies, by a fast Fourier transform and interpolation."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from scipy import fft, sparse
 from scipy.special import i0
@@ -25,18 +27,22 @@ class Transform:
         root = np.sqrt(_KAISER**2 - (np.pi * _TAPS * places) ** 2)
         self.taper: Floats = self._step * root / (_TAPS * np.sinh(root))
 
-    def of(self, signals: Complexes, transfers: Floats, weights: Floats) -> Complexes:
-        """Take signals (nodes, ..., times) and weights (Ω, nodes) to shape (..., Ω)."""
-        nodes, *rest, _ = signals.shape
+    def of(self, signals: Iterable[Complexes], transfers: Floats, weights: Floats) -> Complexes:
+        """Take each node's signal (..., times) and the weights (Ω, nodes) to shape (..., Ω)."""
         places = transfers * self._step * self._size / (2 * np.pi)
         taps = np.floor(places).astype(int)[:, None] + np.arange(1 - _TAPS // 2, 1 + _TAPS // 2)
         kernel = i0(
             _KAISER * np.sqrt(np.maximum(1 - (2 * (places[:, None] - taps) / _TAPS) ** 2, 0))
         )
         needed = np.arange(taps.min(), taps.max() + 1)
-        grid = fft.ifft(signals, self._size, norm="forward").take(needed, axis=-1, mode="wrap")
-        grid *= np.exp(-2j * np.pi * (needed * self._half % self._size) / self._size)
-        columns = np.ascontiguousarray(grid.reshape(nodes, -1, len(needed)).transpose(2, 0, 1))
+        centring = np.exp(-2j * np.pi * (needed * self._half % self._size) / self._size)
+        grids = [
+            fft.ifft(signal, self._size, norm="forward").take(needed, -1, mode="wrap") * centring
+            for signal in signals
+        ]
+        nodes, rest = len(grids), grids[0].shape[:-1]
+        columns = np.empty((len(needed), nodes, *rest), dtype=np.complex128)
+        np.stack(grids, out=np.moveaxis(columns, 0, -1))
         entries = (kernel[:, :, None] * weights[:, None]).ravel()
         places_in_grid = ((taps - needed[0])[:, :, None] * nodes + np.arange(nodes)).ravel()
         starts = np.arange(len(transfers) + 1) * _TAPS * nodes
