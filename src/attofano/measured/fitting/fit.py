@@ -4,7 +4,7 @@ import re
 import warnings
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,7 @@ from attofano.measured.checks import bin_widths, is_difference, looks_like_diffe
 from attofano.measured.fitting.detector import Detector
 from attofano.measured.fitting.experiment import Experiment, bounds_of, concerns
 from attofano.measured.fitting.goodness import judge, noise_variance, poisson_warnings
-from attofano.measured.fitting.minimiser import USUAL_STEPS, Free, minimise
+from attofano.measured.fitting.minimiser import USUAL_STEPS, Free, Minimum, minimise
 from attofano.measured.fitting.start import phase_guesses, starting_point
 from attofano.measured.fitting.uncertainty import report
 from attofano.measured.pulse.reconstruction import Reconstruction, reconstruct_pulse
@@ -39,6 +39,7 @@ _PERIODIC_PATHS = re.compile(
     r"pump\.harmonics\..*|.*intensity_w_cm2|leak\.phase_rad|instrument\.(scale|delay_stretch|delay_jitter_fs)"
 )
 _SLOW_STEP_S = 3.0  # for all slopes
+_FIRST_SHARE = 0.25  # of the time, for the numbers that are settled first
 _STEADY = 0.15  # the spread of the IR's intensity over the delays
 _COPIES_OF_THE_JACOBIAN, _SECONDS_PER_POINT = 6, 1e-7
 
@@ -138,32 +139,15 @@ class Fit:
 
     def run(self, progress: Report = lambda fraction: None) -> FitResult:
         start, paths, counts = self._best_start(), list(self.start.vary), self._counts
-
-        def changed(values: Floats) -> Experiment:
-            return start.with_numbers(dict(zip(paths, values.tolist(), strict=True)))
-
-        def rough(values: Floats) -> Floats:
-            return self._expected(changed(values), rough=True).ravel()
-
-        bounds = np.array([bounds_of(path, varied) for path, varied in self.start.vary.items()])
-        free = [
-            Free(
-                start.number(path) or 0.0,
-                limits[0],
-                limits[1],
-                path.endswith(("intensity_w_cm2", "instrument.scale")),
-                rough if self._is_rough(path) else None,
-            )
-            for path, limits in zip(paths, bounds, strict=True)
-        ]
-        found = minimise(
-            lambda values: self._expected(changed(values)).ravel(),
-            counts.ravel(),
-            free,
-            poisson=self._poisson,
-            progress=progress,
+        first = self._settled_first()
+        share = _FIRST_SHARE * bool(first)
+        if first:
+            start = self._search(start, first, lambda done: progress(share * done), rough=True)[0]
+        best, found = self._search(
+            start, paths, lambda done: progress(share + (1 - share) * done), rough=False
         )
-        best, model = changed(found.values), found.model.reshape(counts.shape)
+        model = found.model.reshape(counts.shape)
+        bounds = np.array([bounds_of(path, varied) for path, varied in self.start.vary.items()])
         deviations, chi_square, freedom, doubts = self._noise(model)
         jacobian = found.jacobian / deviations.reshape(-1, 1)
         residuals = (counts - model) / deviations
@@ -201,6 +185,45 @@ class Fit:
             goodness.variance_explained,
             goodness.describes_data,
         )
+
+    def _settled_first(self) -> list[str]:
+        """A slow fit from a reconstruction first finds the IR and the detector, on one period."""
+        if self._pulse is None or not self._is_periodic:
+            return []
+        return [
+            path
+            for path in self.start.vary
+            if not path.startswith("pump.")
+            and (self._is_rough(path) or path.endswith(_AFTER_THE_SPECTRUM))
+        ]
+
+    def _search(
+        self, start: Experiment, paths: list[str], progress: Report, *, rough: bool
+    ) -> tuple[Experiment, Minimum]:
+        def changed(values: Floats) -> Experiment:
+            return start.with_numbers(dict(zip(paths, values.tolist(), strict=True)))
+
+        def expected(values: Floats, *, rough: bool) -> Floats:
+            return self._expected(changed(values), rough=rough).ravel()
+
+        roughly = partial(expected, rough=True)
+        free = [
+            Free(
+                start.number(path) or 0.0,
+                *bounds_of(path, self.start.vary[path]),
+                path.endswith(("intensity_w_cm2", "instrument.scale")),
+                roughly if self._is_rough(path) else None,
+            )
+            for path in paths
+        ]
+        found = minimise(
+            roughly if rough else partial(expected, rough=False),
+            self._counts.ravel(),
+            free,
+            poisson=self._poisson,
+            progress=progress,
+        )
+        return changed(found.values), found
 
     def _expected(self, experiment: Experiment, *, rough: bool = False) -> Floats:
         instrument = experiment.instrument

@@ -116,7 +116,9 @@ class _Slopes:
         if self._last is None or not np.array_equal(values, self._last[0]):
             here = {self._expected: self._expected(values)}
             matrix = np.empty((len(here[self._expected]), len(values)))
-            for index, (each, value) in enumerate(zip(self._free, values, strict=True)):
+            # The exact ones come first, while the model still remembers its costly parts.
+            for index in np.argsort([bool(each.rough) for each in self._free], kind="stable"):
+                each, value = self._free[index], values[index]
                 model, moved = each.rough or self._expected, values.copy()
                 step = _NUDGE * (value if each.is_factor else max(abs(value), 1e-2))
                 moved[index] += step if value + step <= each.highest else -step
