@@ -342,3 +342,20 @@ def test_a_study_calibrates_argon_and_tabulates_its_delays(command, tmp_path):
         atomic_delays("Ar", **study["atomic_delays"])["delay_as"].tolist()
     )
     assert (results / "figures/atomic_delays.png").exists()
+
+
+@pytest.mark.filterwarnings("ignore::attofano.ValidityWarning")
+@pytest.mark.parametrize(("name", "inner_ev"), [("argon", 13.5), ("neon", 27)])
+def test_a_yield_near_the_inner_threshold_does_not_depend_on_the_window(name, inner_ev):
+    """An energy that is asked for alone needs no interpolation."""
+    pump = {"kind": "gaussian", "photon_energy_ev": 35, "fwhm_fs": 0.1, "intensity_w_cm2": 1e9}
+
+    def spectrum(energies):
+        scan = {"pump": pump, "electron_energy_ev": energies}
+        return simulate(scan, atom=name).spectrum.ravel()
+
+    wanted = inner_ev + np.array([-2.1, -1.1, 0, 0.6, 1.6])
+    alone = np.concatenate([spectrum([energy]) for energy in wanted])
+    for below, above in np.random.default_rng(0).uniform(3, 9, (4, 2)):
+        energies = np.union1d(wanted, np.linspace(inner_ev - below, inner_ev + above, 40))
+        assert spectrum(energies)[np.isin(energies, wanted)] == pytest.approx(alone, rel=4e-3)

@@ -7,7 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from attofano.arrays import Complexes, Floats, Integers
-from attofano.model.couplings import momenta, soft_photon_coupling, threshold_phase
+from attofano.model.couplings import (
+    background_dipoles,
+    momenta,
+    soft_photon_coupling,
+    threshold_phase,
+)
 from attofano.model.dynamics import follow_levels
 from attofano.model.levels import Levels
 from attofano.model.light import FADING, Moved, SoftSpectrum, hard_potential
@@ -58,7 +63,11 @@ class Piece:
         self._step = time_step(self._band[1] - self._band[0])
         near = np.abs(levels.poles.real - (energies[0] + energies[-1]) / 2)
         near_enough = near < (energies[-1] - energies[0]) / 2 + min(margin + FADING / 2, reach)
-        nodes, self._weights = momentum_nodes(momenta(energies), total.excursion())
+        nodes, self._weights = momentum_nodes(
+            momenta(energies),
+            total.excursion(),
+            lambda k: background_dipoles(atom, k**2 / 2) / threshold_phase(atom, k**2 / 2)[:, None],
+        )
         self._sources = sources = Sources(levels, nodes**2 / 2, near_enough, self._step)
         self._cosines, self._vectors = np.linalg.eigh(
             _couplings(sources.couplings, channels, nodes)

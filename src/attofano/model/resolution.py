@@ -1,12 +1,13 @@
 """How finely the refined form is sampled: in time, in energy and in angle."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebpts1, chebvander
 from scipy.special import spherical_jn
 
-from attofano.arrays import Floats
+from attofano.arrays import Complexes, Floats
 from attofano.model.light import FADING
 from attofano.pulses.exposure import flight_momentum
 from attofano.pulses.field import Field
@@ -15,6 +16,7 @@ MOMENTUM_PER_PIECE = 0.25
 _SPARE_BAND = 1.15
 _LEAST_MARGIN, _LEAST_RANGE = 0.05, 1e-4  # in energy, and in momentum
 _NODES, _MORE_NODES_WHEN_SLOW, _SLOW = 6, 6, 0.5  # tables have finer structure below this momentum
+_MORE_FOR_A_BEND, _DIPOLE_ERROR, _CHECKS = (0, 4, 8, 14, 20), 2e-3, 60
 _MULTIPOLE_FLOOR, _MOST_ORBITAL = 5e-3, 1000
 
 
@@ -44,14 +46,32 @@ def node_count(lowest: float, highest: float, excursion: float) -> int:
     )
 
 
-def momentum_nodes(k: Floats, excursion: float) -> tuple[Floats, Floats]:
-    """Return Chebyshev's nodes across ascending momenta, and the weights that interpolate them."""
+def momentum_nodes(
+    k: Floats, excursion: float, dipoles: Callable[[Floats], Complexes]
+) -> tuple[Floats, Floats]:
+    """Return Chebyshev's nodes across ascending momenta, and the weights that interpolate them.
+
+    More are taken until they also resolve the `dipoles`, which bend at an inner threshold.
+    """
     half = max((k[-1] - k[0]) / 2, _LEAST_RANGE)
-    count = node_count(k[0], k[-1], excursion)
-    points = chebpts1(count)
-    known = chebvander(points, count - 1)
-    weights = np.linalg.solve(known.T, chebvander((k - k[0]) / half - 1, count - 1).T).T
-    return k[0] + half * (points + 1), weights.astype(np.float64)
+
+    def momenta_at(points: Floats) -> Floats:
+        return np.asarray(k[0] + half * (points + 1))
+
+    checks = np.linspace(-1, 1, _CHECKS)
+    exact = dipoles(momenta_at(checks))
+    for more in _MORE_FOR_A_BEND:
+        points = chebpts1(node_count(k[0], k[-1], excursion) + more)
+        errors = _weights(points, checks) @ dipoles(momenta_at(points)) - exact
+        if np.abs(errors).max() <= _DIPOLE_ERROR * np.abs(exact).max():
+            break
+    return momenta_at(points), _weights(points, (k - k[0]) / half - 1)
+
+
+def _weights(points: Floats, wanted: Floats) -> Floats:
+    """Interpolate by the polynomial through the points, within ±1: shape (wanted, points)."""
+    known, degree = chebvander(points, len(points) - 1), len(points) - 1
+    return np.asarray(np.linalg.solve(known.T, chebvander(wanted, degree).T).T, dtype=np.float64)
 
 
 def highest_orbital(fastest: float, excursion: float) -> int:
