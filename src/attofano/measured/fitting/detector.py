@@ -18,7 +18,8 @@ from attofano.pulses.averaging import average, beat_rate, dimmed, node_counts
 from attofano.pulses.field import Field
 from attofano.units import HARTREE_EV, TIME_FS
 
-_FWHM = 2 * np.sqrt(2 * np.log(2))
+FWHM = 2 * math.sqrt(2 * math.log(2))
+"""Of a Gaussian, in standard deviations."""
 _NARROWEST_EV = 5e-3  # narrower lines hold too little to be worth a finer grid
 _MOST_POINTS = 30_000
 _BLUR_REACH = 5.5  # standard deviations
@@ -62,10 +63,10 @@ class Detector:
         self._counts = node_counts([fields], high / HARTREE_EV, 1.5 * jitter)
         rate, wanted = beat_rate([fields], high / HARTREE_EV), self._wanted_delays(instrument)
         self._sampling: Sampling = Direct()
-        if rate and len((even := Even(2 * np.pi / (_SAMPLES_PER_BEAT * rate))).grid(wanted)) < len(
-            wanted
-        ):
-            self._sampling = even
+        if rate:
+            even = Even(2 * np.pi / (_SAMPLES_PER_BEAT * rate))
+            if len(even.grid(wanted)) < len(wanted):
+                self._sampling = even
         self._middle = float(wanted.mean())
         self._spectra: list[tuple[object, Floats]] = []
         self._responses: dict[tuple[float, ...], sparse.csr_array[np.float64]] = {}
@@ -115,7 +116,7 @@ class Detector:
         reach = _ROUGH_REACH * experiment.ir_photon_energy_ev / HARTREE_EV if rough else np.inf
         model = ModelForm(experiment.atom, self._form, experiment.spin_orbit, reach)
         nodes = average(experiment.instrument.focus_ratio, 0, self._counts)
-        (pump, probe) = experiment.fields()
+        pump, probe = experiment.fields()
         seen = partial(self._seen, model, experiment.instrument.acceptance_deg)
         total = np.zeros((len(delays), len(self.energies_ev)))
         for factor, weight in zip(nodes.factors, nodes.factor_weights, strict=True):
@@ -143,7 +144,7 @@ class Detector:
         energies, edges = self.energies_ev, self._edges - instrument.energy_offset_ev
         step = energies[1] - energies[0]
         # The grid cannot show a sharper edge than its step.
-        deviations = np.maximum(_resolutions(instrument, energies) / _FWHM, step / 2)
+        deviations = np.maximum(_resolutions(instrument, energies) / FWHM, step / 2)
         reach = _BLUR_REACH * 1.2 * np.interp(edges[1], energies, deviations)
         first, last = np.searchsorted(energies, [edges[0] - reach, edges[1] + reach])
         ends = np.cumsum(np.append(0, last - first))

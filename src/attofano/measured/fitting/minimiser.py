@@ -30,15 +30,21 @@ class Free(NamedTuple):
     is_factor: bool
     rough: Model | None
 
+    def size(self, value: float) -> float:
+        """Return how much the value changes per unit of the scaled one."""
+        return value if self.is_factor else abs(self.start) or 1
+
     def scaled(self, value: float) -> float:
         """Return the value as the minimiser sees it: 1 at the start, in units of its own size."""
         if self.is_factor:
             return 1 + math.log(value / self.start)
-        return 1 + (value - self.start) / (abs(self.start) or 1)
+        return 1 + (value - self.start) / self.size(self.start)
 
     def restored(self, scaled: float) -> float:
-        moved = self.start + (scaled - 1) * (abs(self.start) or 1)
-        moved = self.start * math.exp(min(scaled - 1, 30)) if self.is_factor else moved
+        if self.is_factor:
+            moved = self.start * math.exp(min(scaled - 1, 30))
+        else:
+            moved = self.start + (scaled - 1) * self.size(self.start)
         return min(max(moved, self.lowest), self.highest)
 
 
@@ -79,10 +85,7 @@ def minimise(
 
     def jacobian(scaled: lmfit.Parameters) -> Floats:
         model, matrix = slopes.at(values := restored(scaled))
-        sizes = [
-            v if each.is_factor else abs(each.start) or 1
-            for each, v in zip(free, values, strict=True)
-        ]
+        sizes = [each.size(value) for each, value in zip(free, values, strict=True)]
         return np.asarray(
             matrix * sizes * (_deviance(model, counts)[1][:, None] if poisson else 1 / unit)
         )

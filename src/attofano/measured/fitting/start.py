@@ -10,13 +10,13 @@ from pydantic import ValidationError
 from attofano.config.fit import FitSettings, Varied
 from attofano.config.pulses import Comb, Harmonic, Train
 from attofano.errors import KeyFault, below
+from attofano.measured.fitting.detector import FWHM
 from attofano.measured.fitting.experiment import EVEN_ABOUT_ZERO, Experiment, bounds_of
 from attofano.measured.pulse.reconstruction import Reconstruction
 from attofano.model.parameters import Parameters
 from attofano.scans.fields import make_field
 from attofano.units import HARTREE_EV, TIME_FS
 
-_FWHM = 2 * math.sqrt(2 * math.log(2))
 _BANDWIDTH_EV_FS = 4 * math.log(2) * HARTREE_EV * TIME_FS  # of a Gaussian pulse
 _STRONGEST_W_CM2, _FAINTEST = 1e9, 1e-4  # of a reconstructed comb; only their ratios count
 _FAINTEST_WING = 1e-3
@@ -87,7 +87,7 @@ def _from_reconstruction(experiment: Experiment, pulse: Reconstruction) -> Exper
     lowest_ev = table["photon_energy_ev"].min() - (
         experiment.atom.ionisation_energy_ev if experiment.atom else 0
     )
-    line_ev = _FWHM * math.hypot(shape.width, shape.growth * lowest_ev)
+    line_ev = FWHM * math.hypot(shape.width, shape.growth * lowest_ev)
     probe_fs = float(np.ptp(experiment.fields()[1].window(0.5**0.5))) * TIME_FS
     fwhm_fs = max(probe_fs / 3, _BANDWIDTH_EV_FS / (0.9 * line_ev))
     rows = list(zip(table["order"], table["intensity"], table["phase_rad"], strict=True))
@@ -99,10 +99,10 @@ def _from_reconstruction(experiment: Experiment, pulse: Reconstruction) -> Exper
         )
         for order, share, phase in sorted(rows)
     )
-    blur = math.sqrt(max((_FWHM * shape.width) ** 2 - (_BANDWIDTH_EV_FS / fwhm_fs) ** 2, 0))
+    blur = math.sqrt(max((FWHM * shape.width) ** 2 - (_BANDWIDTH_EV_FS / fwhm_fs) ** 2, 0))
     guesses = {
         "resolution_ev": max(blur, _LEAST_BLUR * line_ev),
-        "relative_resolution": max(_FWHM * shape.growth, 0.1 * _LEAST_BLUR * line_ev / lowest_ev),
+        "relative_resolution": max(FWHM * shape.growth, 0.1 * _LEAST_BLUR * line_ev / lowest_ev),
         "energy_offset_ev": shape.offset,
         "delay_stretch": pulse.settings["beat_over_2_omega"],
     }

@@ -25,7 +25,7 @@ _LAST_NUMBER = re.compile(r"(?:(?<![A-Za-z0-9])-)?[0-9]+(?:\.[0-9]+)?(?=[^0-9]*$
 _DELAY_WORDS = re.compile(r"(?i)delay|stage|posit|piezo|tau|(?<![a-z])(fs|as|um)(?![a-z])")
 _AXIS_WORDS = re.compile(r"(?i)energ|tof|flight|(?<![a-z])(ev|ns)(?![a-z])")
 _FEWEST_DELAYS, _MOST_LINES, _LONGEST_NOTE = 3, 40, 300
-_MOST_SPECTRUM_COLUMNS = 5
+_MOST_EXPORT_COLUMNS = 5  # a table with no more is taken for one spectrum
 _COUNTED = {"start": 0, "step": 1}
 
 
@@ -96,7 +96,7 @@ def _survey_text(found: Survey, contents: Contents) -> None:
         return
     block = table.block()
     is_long = _long_form(found, block, [at + 1 for at in table.numeric], header)
-    if is_long or table.width <= _MOST_SPECTRUM_COLUMNS:
+    if is_long or table.width <= _MOST_EXPORT_COLUMNS:
         return
     try:
         top, left, _ = table.matrix()

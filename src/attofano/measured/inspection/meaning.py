@@ -173,9 +173,12 @@ class Guesser:
             "energy_bin_ev": _BIN_EV,
         }
 
+    def _delay_unit_fs(self, keys: dict[str, Any]) -> float:
+        return parse(Source, self._source | plain(keys), "").delay_unit_fs()
+
     def _zero_keys(self, keys: dict[str, Any]) -> dict[str, Any]:
         """A stage may count from anywhere. A shift by whole periods of the IR keeps every phase."""
-        unit_fs = parse(Source, self._source | plain(keys), "").delay_unit_fs()
+        unit_fs = self._delay_unit_fs(keys)
         middle = float(self.trace.grid.delays[[0, -1]].mean())
         if abs(middle * unit_fs) < _FAR_FS:
             return {}
@@ -204,8 +207,7 @@ class Guesser:
             }
         unit_fs = math.pi * HBAR_EV_FS / self._photon_ev / self.trace.beat_period[0]
         for label, keys in _DELAY_UNITS.items():
-            source = parse(Source, self._source | plain(self._reading) | keys, "")
-            if abs(source.delay_unit_fs() / unit_fs - 1) < _SAME_PERIOD:
+            if abs(self._delay_unit_fs(self._reading | keys) / unit_fs - 1) < _SAME_PERIOD:
                 return keys | {
                     "delay_unit": Guess(keys["delay_unit"], f"{label} fits the beat{sign}")
                 }

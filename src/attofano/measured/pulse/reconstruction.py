@@ -76,8 +76,11 @@ def reconstruct_pulse(
     if data.spectrum.shape[:-2] != (1,) or not photon_ev > 0:
         raise InputError("a reconstruction needs a scan with one IR photon energy")
     photon = photon_ev / HARTREE_EV
-    beat_ev = contrary_beat_ev(data, slack=_OWN_BEAT) or 2 * photon_ev
-    doubts = period_warnings(data, contrary_beat_ev(data)) + _threshold_warnings(data, atom)
+    own_ev = contrary_beat_ev(data, slack=_OWN_BEAT)
+    beat_ev = own_ev or 2 * photon_ev
+    # A beat that is within that slack is also within the wider one of the warning.
+    doubts = period_warnings(data, contrary_beat_ev(data)) if own_ev else []
+    doubts += _threshold_warnings(data, atom)
     design = delay_design(data.delay_fs, beat_ev / 2)
     lines = _lines(data, atom, np.asarray(np.linalg.pinv(design.columns)[:3], float))
     beats = fit_beats(design, lines.yields, lines.above_floor)
